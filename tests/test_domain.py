@@ -194,3 +194,10 @@ def test_a_missing_group_pair_can_be_given():
 def test_a_pair_that_was_not_given_is_shown():
     assert "not given, so zero: methane, ethane" in repr(tk.SRK(["methane", "ethane"]))
     assert "not given" not in repr(tk.SRK(["methane", "ethane"], kij=0))
+
+
+def test_a_warning_names_the_line_that_asked():
+    model = tk.NRTL(["ethanol", "water"], vapor="ideal")
+    with pytest.warns(tk.ThermokitWarning, match="extrapolated") as caught:
+        model.bubble_pressure("260 K", [0.5, 0.5])
+    assert [warning.filename for warning in caught] == [__file__]

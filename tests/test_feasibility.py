@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import thermokit as tk
 from examples import extraction, island, lennard_jones
 from tests.helpers import ROOM, as_row, binary_nrtl, compositions, line
-from thermokit.fitting.feasibility import _isotherms
+from thermokit.fitting.parameter_boxes import isotherms_of
 from validation.paper.liquids import OCTANOL_DATA
 
 
@@ -64,8 +64,12 @@ def test_one_kij_cannot_give_two_rows_that_two_can():
     assert tk.BilevelProblem(blank, data, ["kij", "lij"]).feasibility(1e-3).verdict == "feasible"
 
 
+def isotherms(problem):
+    return isotherms_of(problem._space, problem._observations, 1e-4, True)
+
+
 def never_excluded(problem, point, widths):
-    (isotherm,) = _isotherms(problem, 1e-4, True)
+    (isotherm,) = isotherms(problem)
     return not any(isotherm.excluded(np.add.outer(point, [-0.3 * w, w])) for w in widths)
 
 
@@ -97,9 +101,7 @@ def test_data_from_inside_the_box_are_never_impossible(tau12, tau21, slope):
     data = tk.Dataset(truth.mixture, [as_row(own[0], "LLE") for own in splits])
     problem = tk.BilevelProblem(binary_nrtl(0, 0), data, ["A", "B"])
     assert problem.feasibility(1e-4).verdict == "feasible"
-    assert all(
-        next(own.survivors(0.1, 3000), None) is not None for own in _isotherms(problem, 1e-4, True)
-    )
+    assert all(next(own.survivors(0.1, 3000), None) is not None for own in isotherms(problem))
 
 
 def test_sampling_alone_is_never_impossible():

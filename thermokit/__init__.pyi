@@ -7,7 +7,7 @@ from .certification.certificate import Defect as Defect
 from .certification.certificate import Record as Record
 from .certification.certificate import Transition as Transition
 from .certification.dual_manifold import DualManifold as DualManifold
-from .certification.temperature_scan import liquid_splits as liquid_splits
+from .certification.split_survey import liquid_splits as liquid_splits
 from .domain.component import Component as Component
 from .domain.dataset import Dataset as Dataset
 from .domain.errors import ComponentError as ComponentError

@@ -49,7 +49,7 @@ def equal_activities(problem: Any) -> Any:
 
 def baselines(problem: Any) -> dict[str, Any]:
     space, objective = problem._space, problem._objective("auto")
-    solver, activities = problem._solver(objective), equal_activities(problem)
+    checks, activities = problem._solver(objective).checks, equal_activities(problem)
     levels, rng = np.array([name.startswith("A") for name in space.names]), np.random.default_rng(0)
     ordinary = regress(activities, space, 1.0 * levels, 200)[1]
     ends = []
@@ -58,14 +58,14 @@ def baselines(problem: Any) -> dict[str, Any]:
         start = regress(activities, space, start, 15)[1] if k % 2 else start
         ends.append(regress(objective.plain, space, start, 40))
     ends.sort(key=lambda end: end[0])
-    best = next((end for end in ends if solver.fault(end[1]) is None), None)
+    best = next((end for end in ends if checks.fault(end[1]) is None), None)
     if best is not None:
         polished = regress(objective.plain, space, best[1], 300)
-        best = polished if solver.fault(polished[1]) is None else best
+        best = polished if checks.fault(polished[1]) is None else best
     return {
         "best": best and best[0],
         "point": best and best[1].tolist(),
-        "ordinary": solver.fault(ordinary),
+        "ordinary": checks.fault(ordinary),
     }
 
 

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from thermokit._core.kernel import Kernel
 
+SIDES: dict[str, int]
+
 class System:
     main: Kernel
     vapor: Kernel | None

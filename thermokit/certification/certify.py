@@ -21,8 +21,8 @@ from thermokit.certification.pairs import Pair, Pairs
 from thermokit.certification.topology import Evidence, check_topology
 from thermokit.domain.arrays import Array, frozen, vector_text
 from thermokit.domain.errors import ConvergenceError
+from thermokit.domain.threads import on_threads
 from thermokit.domain.units import quantity
-from thermokit.equilibrium.batch import on_threads
 from thermokit.equilibrium.results import Equilibrium
 from thermokit.equilibrium.surface import Surface
 from thermokit.models.energy_model import EnergyModel
@@ -151,7 +151,7 @@ def _topology(
     try:
         return check_topology(surface, model.mixture.names, pairs, evidence, effort)
     except ConvergenceError:
-        return Topology("undecided", (), np.array([0.0 * surface.present, surface.present])), {}
+        return Topology("undecided", (), surface.corners), {}
 
 
 def first_faults(

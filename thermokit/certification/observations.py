@@ -11,7 +11,7 @@ import numpy as np
 
 from thermokit._core.rows import TASKS, Rows
 from thermokit._core.surface import System
-from thermokit.domain.arrays import Array
+from thermokit.domain.arrays import Array, spread
 from thermokit.domain.dataset import Dataset
 from thermokit.domain.errors import ComponentError, InputError
 from thermokit.domain.measurements import Measurement
@@ -113,6 +113,22 @@ def is_isobaric(rows: Sequence[Measurement]) -> bool:
     pressures = _distinct_levels([math.log(row._P or 1.0) for row in boiling], 0.004)
     temperatures = _distinct_levels([row._T for row in boiling], 0.06)
     return 2 * pressures <= min(temperatures, len(boiling))
+
+
+def series(rows: Sequence[Measurement], isobaric: bool) -> list[list[int]]:
+    """The indices of the rows of each isobar or isotherm, in rising order."""
+    levels = np.array([np.log(row._P or 1.0) / 0.01 if isobaric else row._T / 0.3 for row in rows])
+    order = np.argsort(levels, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(levels[order]) > 1) + 1)
+    return [group.tolist() for group in groups]
+
+
+def thinned(observations: Sequence[Observation], most: int) -> list[Observation]:
+    """Up to `most` rows of each kind and sub-mixture."""
+    groups: dict[tuple[str, bytes], list[Observation]] = {}
+    for o in observations:
+        groups.setdefault((o.kind, o.present.tobytes()), []).append(o)
+    return [o for rows in groups.values() for o in spread(rows, most)]
 
 
 def _slotted(index: int, row: Measurement, detection: float) -> Iterator[Observation]:

@@ -10,15 +10,13 @@ import numpy as np
 
 from thermokit.certification.binary_topology import Effort, extra_split
 from thermokit.certification.certificate import Certificate, Defect, Transition, weakest
-from thermokit.certification.interior_topology import check_interior
 from thermokit.certification.observations import LIQUID_KINDS, Observation
 from thermokit.certification.pairs import Pair, Pairs, pairs_of
 from thermokit.certification.topology import Evidence, check_topology
 from thermokit.domain import units
-from thermokit.domain.arrays import frozen, whole_number
-from thermokit.domain.units import Quantity
-from thermokit.equilibrium.flash import flash, splits
-from thermokit.equilibrium.results import Equilibrium, compositions, liquid_count
+from thermokit.domain.arrays import frozen
+from thermokit.equilibrium.flash import splits
+from thermokit.equilibrium.results import compositions, liquid_count
 from thermokit.equilibrium.surface import Surface
 from thermokit.models.energy_model import EnergyModel
 
@@ -155,40 +153,3 @@ def with_scan(
         transitions=tuple(sorted(scan.transitions, key=lambda transition: transition.T)),
         notes=(*certificate.notes, note),
     )
-
-
-def liquid_splits(
-    model: EnergyModel, T_range: Sequence[Quantity], P_range: Sequence[Quantity] | Quantity = None,
-    *, steps: int = 21,
-) -> list[Equilibrium]:  # fmt: skip
-    """Every liquid split found on a grid of `steps` temperatures and 7 pressures.
-
-    It lists each pair's splits, and inside the simplex one state for each gap that touches no
-    edge and for three liquids. `P_range` is a pair, one pressure, or None for a liquid alone.
-
-    >>> from thermokit import NRTL
-    >>> model = NRTL(["A", "B"], b={("A", "B"): "400 K", ("B", "A"): "400 K"}, alpha=0.0)
-    >>> [round(s.T.m) for s in liquid_splits(model, ("350 K", "450 K"), steps=6)]
-    [350, 370, 390]
-    """
-    temperatures = np.linspace(
-        *units.span(T_range, "K", "T_range"), whole_number(steps, "steps", 2)
-    )
-    system = model._system
-    if P_range is None and not system.main.dense:
-        system, pressures = model._liquid_system(), [units.ATMOSPHERE]
-    elif np.ndim(units.array(P_range, "Pa", "P_range")):
-        pressures = np.geomspace(*units.span(P_range, "Pa", "P_range"), 7).tolist()
-    else:
-        pressures = [units.pascal(P_range, "P_range")]
-    found = []
-    for T, P in itertools.product(temperatures.tolist(), pressures):
-        surface = Surface(system, T, P, np.ones(system.n, dtype=bool))
-        edges = {pair: splits(surface.restricted(pair)) for pair in pairs_of(surface.present)}
-        phases = [split for own in edges.values() for split in own]
-        demixing = frozenset(p for p, own in edges.items() if any(liquid_count(s) > 1 for s in own))
-        for defect in check_interior(surface, (), demixing, 1):
-            phases.append(flash(system, T, P, defect.phases.mean(axis=0).tolist()))
-        shown = None if P_range is None else P
-        found += [Equilibrium(T, shown, split) for split in phases if liquid_count(split) > 1]
-    return found

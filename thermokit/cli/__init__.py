@@ -19,15 +19,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for _command in (
-    fit.fit,
-    certify.certify,
-    flash.flash,
-    feasibility.feasibility,
-    data.data,
-    export.export,
-):
-    app.command()(_command)
+app.command()(fit.fit)
+app.command()(certify.certify)
+app.command()(flash.flash)
+app.command()(feasibility.feasibility)
+app.command()(data.data)
+app.command()(export.export)
 
 
 def main() -> None:

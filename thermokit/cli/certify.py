@@ -1,6 +1,6 @@
 """thermokit certify"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -9,39 +9,26 @@ from thermokit.cli import options as o
 Range = tuple[str, str] | None
 
 
+@o.shared(o.MODEL, o.IMPORTED, o.PAIRS, o.STATE, o.TABLE)
 def certify(
     sources: Annotated[
         o.Texts, Argument(help="A saved fit, data files or examples, or both.")
     ] = None,
-    model: o.Model = None,
-    alpha: o.Alpha = None,
-    vapor: o.Vapor = None,
-    values: o.Values = None,
-    parameters: o.Parameters = None,
-    miscible: o.Miscible = None,
-    demixing: o.Demixing = None,
     T_range: Annotated[
         Range, Option("--T-range", help="Scan these temperatures: '280 K' '400 K'.")
     ] = None,
     P_range: Annotated[
         Range, Option("--P-range", help="With no data: scan these pressures.")
     ] = None,
-    tolerance: Annotated[float, Option(help="How far g may lie under a plane, in G/RT.")] = 1e-9,
-    max_boxes: Annotated[int, Option(help="The work limit of one proof.")] = 1_000_000,
-    components: o.Components = None,
-    T: o.Temperature = None,
-    P: o.Pressure = None,
-    kind: o.Kind = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    ambient: o.Ambient = None,
+    tolerance: Annotated[
+        float | None, Option(help="How far g may lie under a plane, in G/RT.")
+    ] = None,
+    max_boxes: Annotated[int | None, Option(help="The work limit of one proof.")] = None,
     as_json: o.Json = False,
+    **given: Any,
 ) -> None:
     """Audit given parameters against data. With no data, list their liquid splits."""
-    given = dict(locals())
-    from thermokit.certification.temperature_scan import liquid_splits
+    from thermokit.certification.split_survey import liquid_splits
     from thermokit.cli import inputs, output
     from thermokit.domain.errors import InputError
 
@@ -50,13 +37,13 @@ def certify(
     data = [
         own for source in (sources or [])[bool(fit) :] for own in inputs.data_from(source, given)
     ]
-    if not (fit or values or parameters or model):
+    if not (fit or given["values"] or given["parameters"] or given["model"]):
         raise InputError("There is nothing to audit: give a saved fit, --set or --from")
     chosen = fit.model if fit else inputs.model_from(given, data)
     if not fit and not data:
         if T_range is None:
             raise InputError("With no data, give --T-range LOW HIGH")
-        splits = liquid_splits(chosen, T_range, P_range or P)
+        splits = liquid_splits(chosen, T_range, P_range or given["P"])
         listed = "\n".join(map(repr, splits)) or "No liquid split was found."
         output.show(as_json, f"{chosen}\n{listed}", {"splits": splits})
         return
@@ -68,13 +55,11 @@ def certify(
         for key, pairs in fit.problem._declared.items():
             given[key] = [*pairs, *(given.get(key) or ())]
     problem = inputs.problem_from(given, chosen, data or list(fit.data if fit else ()))
+    limits = inputs.stated(tolerance=tolerance, max_boxes=max_boxes)
     with output.working("Certifying"):
-        certificate = problem.certify(T_range=T_range, tolerance=tolerance, max_boxes=max_boxes)
+        certificate = problem.certify(T_range=T_range, **limits)
     deviations = problem.deviations()
     text = "\n".join(map(str, [problem.model, deviations, certificate, *problem.row_notes]))
-    output.show(
-        as_json,
-        text,
-        {"verdict": certificate.verdict, "deviations": deviations, "certificate": certificate},
-    )
+    document = {"verdict": certificate.verdict, "deviations": deviations}
+    output.show(as_json, text, document | {"certificate": certificate})
     raise Exit(o.EXIT_CODES.get(certificate.verdict, 0))

@@ -1,29 +1,21 @@
 """thermokit data"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument
 
 from thermokit.cli import options as o
 
 
+@o.shared(o.STATE, o.TABLE)
 def data(
     source: Annotated[
         o.Text, Argument(help="A file or a built-in example. With none, list the examples.")
     ] = None,
-    components: o.Components = None,
-    T: o.Temperature = None,
-    P: o.Pressure = None,
-    kind: o.Kind = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    ambient: o.Ambient = None,
     as_json: o.Json = False,
+    **given: Any,
 ) -> None:
     """Show what is understood from a data file."""
-    given = dict(locals())
     from thermokit import datasets
     from thermokit.certification.observations import observe
     from thermokit.cli import inputs, output

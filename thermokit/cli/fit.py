@@ -9,18 +9,11 @@ from typer import Argument, Exit, Option
 from thermokit.cli import options as o
 
 
+@o.shared(o.MODEL, o.FREE, o.PINNED, o.PAIRS, o.STATE, o.TABLE)
 def fit(
     sources: Annotated[
         list[str], Argument(help="Files or built-in examples to fit together, or a folder.")
     ],
-    model: o.Model = None,
-    alpha: o.Alpha = None,
-    vapor: o.Vapor = None,
-    values: o.Values = None,
-    free: o.Free = None,
-    pinned: Annotated[o.Texts, Option(help="A pair to leave as set, as 'methane/CO2'.")] = None,
-    miscible: o.Miscible = None,
-    demixing: o.Demixing = None,
     objective: Annotated[str, Option(help="auto, composition, bubble or tangent.")] = "auto",
     search: Annotated[str, Option(help="auto or shgo.")] = "auto",
     loss: Annotated[str, Option(help="linear, huber, soft_l1 or cauchy.")] = "linear",
@@ -30,29 +23,20 @@ def fit(
     report: Annotated[Path | None, Option(help="Write an HTML report.")] = None,
     workers: Annotated[int | None, Option(help="For a folder: the number of processes.")] = None,
     scheduler: Annotated[o.Text, Option(help="For a folder: a Dask scheduler's address.")] = None,
-    components: o.Components = None,
-    T: o.Temperature = None,
-    P: o.Pressure = None,
-    kind: o.Kind = None,
-    sheet: o.Sheet = None,
-    columns: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    ambient: o.Ambient = None,
     as_json: o.Json = False,
+    **given: Any,
 ) -> None:
     """Fit a model to measured data, and certify it."""
-    given = dict(locals())
     from thermokit.cli import inputs, output
     from thermokit.domain.errors import InputError
 
     if len(sources) == 1 and Path(sources[0]).is_dir():
-        raise Exit(_fit_folder(given))
-    if any(
-        path and path.resolve() == Path(source).resolve()
-        for path in (save, report)
-        for source in sources
-    ):
+        options = {"objective": objective, "search": search, "loss": loss}
+        options |= inputs.stated(executor=scheduler, workers=workers)
+        given["report"] = report
+        raise Exit(_fit_folder(Path(sources[0]), save, as_json, given, options))
+    written = {path.resolve() for path in (save, report) if path}
+    if written & {Path(source).resolve() for source in sources}:
         raise InputError("--save or --report would overwrite the data: choose another name")
     data = [own for source in sources for own in inputs.data_from(source, given)]
     problem = inputs.problem_from(given, inputs.model_from(given, data), data)
@@ -80,32 +64,28 @@ def _model_for(given: dict[str, Any], data: Any) -> Any:
     return model_from(given | {"model": given["model"] or choose_model(data)[0]}, [data])
 
 
-def _fit_folder(given: dict[str, Any]) -> int:
+def _fit_folder(
+    source: Path, save: Path | None, as_json: bool, given: dict[str, Any], options: dict[str, Any]
+) -> int:
     from thermokit.cli import inputs, output
     from thermokit.domain.errors import InputError
-    from thermokit.io.batch import fit_many
+    from thermokit.io.batch import Entry, fit_many
 
     for key in ("report", "pinned", "miscible", "demixing"):
         if given[key]:
             raise InputError(f"--{key} is for one fit, not for a folder")
-    folder = given["save"] or Path(f"{Path(given['sources'][0]).resolve().name}-fits")
+
+    def progress(entry: Entry, done: int, total: int) -> None:
+        earlier = " (done earlier)" if entry.resumed else ""
+        output.say(f"{done}/{total} {entry.name}: {entry.verdict}{earlier}")
+
+    folder = save or Path(f"{source.resolve().name}-fits")
+    model = partial(_model_for, {key: given[key] for key in o.MODEL})
+    read, free = inputs.reading_options(given), inputs.free_from(given)
     batch = fit_many(
-        given["sources"][0],
-        folder,
-        model=partial(
-            _model_for, {key: given[key] for key in ("model", "alpha", "vapor", "values")}
-        ),
-        executor=given["scheduler"],
-        workers=given["workers"],
-        read=inputs.reading_options(given),
-        free=inputs.free_from(given),
-        **{key: given[key] for key in ("objective", "search", "loss")},
-        progress=lambda entry, done, total: output.say(
-            f"{done}/{total} {entry.name}: {entry.verdict}{' (done earlier)' * entry.resumed}"
-        ),
+        source, folder, model=model, read=read, free=free, progress=progress, **options
     )
-    output.show(given["as_json"], batch, [entry.summary() for entry in batch.values()])
+    output.show(as_json, batch, [entry.summary() for entry in batch.values()])
     output.say(f"The fits are in {folder}")
-    return min(
-        (o.EXIT_CODES[e.verdict] for e in batch.values() if e.verdict in o.EXIT_CODES), default=0
-    )
+    verdicts = {entry.verdict for entry in batch.values()}
+    return min((code for verdict, code in o.EXIT_CODES.items() if verdict in verdicts), default=0)

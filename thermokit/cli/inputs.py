@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from thermokit import datasets
+from thermokit.cli.options import IMPORTED, MODEL, STATE, TABLE
 from thermokit.cli.output import say
 from thermokit.domain.dataset import Dataset
 from thermokit.domain.errors import DataError, InputError
@@ -35,10 +36,14 @@ def _number(text: str) -> Any:
         return text
 
 
+def stated(**options: Any) -> dict[str, Any]:
+    """Those that the user gave, so that the library's defaults hold for the rest."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
 def reading_options(given: Arguments) -> dict[str, Any]:
     renamed = [_assignment(text, "--column") for text in given.get("columns") or ()]
-    keys = ("components", "T", "P", "kind", "sheet", "encoding", "decimal", "ambient")
-    options = {key: given[key] for key in keys if given.get(key)}
+    options = {key: given[key] for key in STATE | TABLE if given.get(key)}
     return options | ({"columns": {old: new or None for old, new in renamed}} if renamed else {})
 
 
@@ -63,9 +68,7 @@ def saved_fit(source: str | None) -> FitResult | None:
 
 
 def refuse_both(fit: FitResult | None, given: Arguments) -> None:
-    if fit and any(
-        given[key] is not None for key in ("model", "alpha", "vapor", "values", "parameters")
-    ):
+    if fit and any(given[key] is not None for key in MODEL | IMPORTED):
         raise InputError("A saved fit brings its own model: drop --model, --set and the like")
 
 
@@ -93,16 +96,14 @@ def _with_values(model: EnergyModel, assignments: list[str]) -> EnergyModel:
 
 def model_from(given: Arguments, data: list[Dataset] | None) -> EnergyModel:
     """The model that the options describe. With data and no --model, one is chosen and named."""
-    mixture = (
-        defaults.joint_mixture(data)
-        if data
-        else given.get("components") and Mixture(given["components"])
-    )
+    mixture = defaults.joint_mixture(data) if data else None
+    if not data and given.get("components"):
+        mixture = Mixture(given["components"])
     if given.get("parameters"):
         from thermokit.io.exchange import import_parameters
 
         program, path = given["parameters"]
-        model = import_parameters(program, path, mixture or None, model=given["model"])
+        model = import_parameters(program, path, mixture, model=given["model"])
     else:
         name = given["model"]
         if not name and data:
@@ -111,10 +112,9 @@ def model_from(given: Arguments, data: list[Dataset] | None) -> EnergyModel:
         if not name or not mixture:
             raise InputError("Give a saved fit, or --model with a --component for each component")
         model = defaults.named_model(name, data) if data else defaults.blank_model(name, mixture)
-    values = [
-        *(given.get("values") or ()),
-        *[f"alpha={given['alpha']}"] * (given.get("alpha") is not None),
-    ]
+    values = list(given.get("values") or ())
+    if given.get("alpha") is not None:
+        values.append(f"alpha={given['alpha']}")
     model = _with_values(model, values) if values else model
     if vapor := given.get("vapor"):
         model = model.replace(

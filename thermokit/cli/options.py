@@ -1,7 +1,9 @@
 """Options and exit codes that several commands share."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -15,35 +17,56 @@ EXIT_CODES = {
 
 Text = str | None
 Texts = list[str] | None
-
 Json = Annotated[bool, Option("--json", help="Print JSON, in kelvin and pascal.")]
 
-Components = Annotated[Texts, Option("--component", "-c", help="A component; repeat it, in order.")]
-Temperature = Annotated[Text, Option("--T", "-T", help="A temperature, such as '25 degC'.")]
-Pressure = Annotated[Text, Option("--P", "-P", help="A pressure, such as '1 atm'.")]
-Kind = Annotated[Text, Option(help="LLE, VLE, bubble, dew or solubility, if the table is unclear.")]
-Sheet = Annotated[Text, Option(help="The sheet of a workbook.")]
-Columns = Annotated[Texts, Option("--column", help="OLD=NEW renames a header; OLD= ignores it.")]
-Encoding = Annotated[Text, Option(help="The file's encoding, such as cp1250.")]
-Decimal = Annotated[Text, Option(help="The decimal mark, where the table leaves it unclear.")]
-Ambient = Annotated[Text, Option(help="The pressure to add to a gauge pressure.")]
+_MODELS = "nrtl, wilson, uniquac, unifac, pr, srk, pr78, twu, pr-hv, srk-hv, dwpm or pcsaft."
+_VALUES = "A parameter: kij=0.1, A12=1.4, b21='620 K', 'A[water, ethanol]=1.4'."
+_FROM = "A program and its parameter file: --from aspen nrtl.inp"
 
-Model = Annotated[
-    Text,
-    Option(
-        help="nrtl, wilson, uniquac, unifac, pr, srk, pr78, twu, pr-hv, srk-hv, dwpm or pcsaft."
-    ),
-]
-Values = Annotated[
-    Texts,
-    Option("--set", help="A parameter: kij=0.1, A12=1.4, b21='620 K', 'A[water, ethanol]=1.4'."),
-]
-Alpha = Annotated[float | None, Option(help="NRTL's alpha for every pair.")]
-Vapor = Annotated[Text, Option(help="For an activity model: ideal, or an equation of state.")]
-Parameters = Annotated[
-    tuple[str, Path] | None,
-    Option("--from", help="A program and its parameter file: --from aspen nrtl.inp"),
-]
-Free = Annotated[Texts, Option(help="A parameter to fit, with any bounds: A, or A=-5:25.")]
-Miscible = Annotated[Texts, Option(help="A pair known to mix, as 'ethanol/water'.")]
-Demixing = Annotated[Texts, Option(help="A pair known to demix, as 'hexane/water'.")]
+# Each group maps the name of an argument to its type and its option.
+Group = dict[str, tuple[Any, Any]]
+MODEL: Group = {
+    "model": (Text, Option(help=_MODELS)),
+    "alpha": (float | None, Option(help="NRTL's alpha for every pair.")),
+    "vapor": (Text, Option(help="For an activity model: ideal, or an equation of state.")),
+    "values": (Texts, Option("--set", help=_VALUES)),
+}
+IMPORTED: Group = {"parameters": (tuple[str, Path] | None, Option("--from", help=_FROM))}
+FREE: Group = {"free": (Texts, Option(help="A parameter to fit, with any bounds: A, or A=-5:25."))}
+PINNED: Group = {"pinned": (Texts, Option(help="A pair to leave as set, as 'methane/CO2'."))}
+PAIRS: Group = {
+    "miscible": (Texts, Option(help="A pair known to mix, as 'ethanol/water'.")),
+    "demixing": (Texts, Option(help="A pair known to demix, as 'hexane/water'.")),
+}
+STATE: Group = {
+    "components": (Texts, Option("--component", "-c", help="A component; repeat it, in order.")),
+    "T": (Text, Option("--T", "-T", help="A temperature, such as '25 degC'.")),
+    "P": (Text, Option("--P", "-P", help="A pressure, such as '1 atm'.")),
+}
+TABLE: Group = {
+    "kind": (Text, Option(help="LLE, VLE, bubble, dew or solubility, if the table is unclear.")),
+    "sheet": (Text, Option(help="The sheet of a workbook.")),
+    "columns": (Texts, Option("--column", help="OLD=NEW renames a header; OLD= ignores it.")),
+    "encoding": (Text, Option(help="The file's encoding, such as cp1250.")),
+    "decimal": (Text, Option(help="The decimal mark, where the table leaves it unclear.")),
+    "ambient": (Text, Option(help="The pressure to add to a gauge pressure.")),
+}
+
+
+def shared(*groups: Group) -> Callable[[Any], Any]:
+    """Give a command these options as well. They reach it in its last parameter, `**given`."""
+
+    def extend(command: Any) -> Any:
+        parameters = list(inspect.signature(command).parameters.values())[:-1]
+        parameters += [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[*entry]
+            )
+            for group in groups
+            for name, entry in group.items()
+        ]
+        command.__signature__ = inspect.Signature(parameters)
+        command.__annotations__ = {own.name: own.annotation for own in parameters}
+        return command
+
+    return extend

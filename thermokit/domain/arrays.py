@@ -1,7 +1,8 @@
 """Plain numbers and arrays, checked."""
 
 import math
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from thermokit.domain.errors import InputError
 
 Array: TypeAlias = NDArray[Any]
+Item = TypeVar("Item")
 
 
 def frozen(values: Any) -> Array:
@@ -54,6 +56,13 @@ def choice(value: Any, name: str, options: Any) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} = {value!r}: choose from {', '.join(map(repr, options))}")
     return value
+
+
+def spread(items: Sequence[Item], most: int) -> list[Item]:
+    """Up to `most` items at even steps, the first and the last among them."""
+    if len(items) <= most:
+        return list(items)
+    return [items[k] for k in np.linspace(0, len(items) - 1, most).round().astype(int)]
 
 
 def vector_text(x: Any) -> str:

@@ -1,5 +1,8 @@
 """Every error and warning that thermokit raises."""
 
+import sys
+import warnings
+
 
 class ThermokitError(Exception):
     """Base of every error that thermokit raises."""
@@ -43,3 +46,11 @@ class ConvergenceError(ThermokitError):
 
 class ThermokitWarning(UserWarning):
     """A result stands, but on an assumption that should be checked."""
+
+
+def warn(message: str) -> None:
+    """Warn at the user's own line: Python shows a warning only once for each line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("thermokit."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ThermokitWarning, stacklevel=level)

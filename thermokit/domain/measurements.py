@@ -15,7 +15,7 @@ from thermokit.domain.units import Quantity
 ROUNDING = 2.5e-3  # how far from 1 printed mole fractions may sum
 
 
-class Measurement:
+class Measurement(units.State):
     """What a tie line and a one-phase row have in common."""
 
     def __init__(
@@ -38,14 +38,6 @@ class Measurement:
             raise InputError(f"phases = {phases!r}: give every mole fraction of each phase")
         self._x = frozen(normalised(x, "A phase", ROUNDING))
         self._u_x = None if u_x is None else _per_fraction(u_x, x.shape)
-
-    @property
-    def T(self) -> Quantity:
-        return units.quantity(self._T, "K")
-
-    @property
-    def P(self) -> Quantity:
-        return units.quantity(self._P, "Pa")
 
     @property
     def kind(self) -> str:

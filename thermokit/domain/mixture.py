@@ -67,6 +67,10 @@ class Mixture:
             component = wanted.name
         raise ComponentError(f"{component!r} is not in the mixture: use one of {self._names}")
 
+    def _constants(self, *keys: str) -> Array:
+        """A row over the components for each constant, in SI units."""
+        return np.array([[own._constant(key) for own in self._components] for key in keys])
+
     def composition(self, x: Composition) -> Array:
         """Checked mole fractions in the mixture's order. In a dict, a name left out is zero."""
         return np.array(self._fractions(x, "x"))

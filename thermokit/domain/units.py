@@ -134,5 +134,21 @@ def quantity(value: Any, unit: str) -> Quantity:
     return made
 
 
+class State:
+    """Something at a T, and perhaps a P, that it holds as SI doubles."""
+
+    __slots__ = ("_P", "_T")
+    _T: float
+    _P: float | None
+
+    @property
+    def T(self) -> Quantity:
+        return quantity(self._T, "K")
+
+    @property
+    def P(self) -> Quantity:
+        return quantity(self._P, "Pa")
+
+
 def state_text(T: float, P: float | None) -> str:
     return f"{T:.6g} K" + ("" if P is None else f", {P / 1e3:.6g} kPa")

@@ -1,43 +1,18 @@
 """Many flashes at once, on threads."""
 
 import contextlib
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from collections.abc import Callable
 
 import numpy as np
 
 from thermokit._core.flash import flash_batch
 from thermokit._core.surface import System
-from thermokit.domain.arrays import Array, contiguous, whole_number
+from thermokit.domain.arrays import Array, contiguous
 from thermokit.domain.errors import ConvergenceError, InputError
 from thermokit.domain.mixture import SUM_TOLERANCE
+from thermokit.domain.threads import on_threads
 from thermokit.equilibrium.flash import flash
 from thermokit.equilibrium.results import FlashBatch
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-
-def worker_count(workers: int | None, name: str = "threads") -> int:
-    if workers is not None:
-        return whole_number(workers, name, most=1024)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def on_threads(
-    work: Callable[[Item], Result], items: Sequence[Item], threads: int | None
-) -> list[Result]:
-    """Map in order. Ctrl-C drops the items that have not started."""
-    threads = min(worker_count(threads), len(items))
-    if threads <= 1:
-        return [work(item) for item in items]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _flash_each(system: System, T: Array, P: Array, z: Array, room: int, *out: Array) -> None:
@@ -68,7 +43,7 @@ def flash_many(system: System, T: Array, P: Array, z: Array, threads: int | None
     states, room = len(T), min(n, 3)
     # Short enough for Ctrl-C to act at once, and for threads to share the work evenly.
     chunk = 1 if system.main.rough else max(4, min(16000 // n**2, max(200, states // 32)))
-    solve = _flash_each if system.main.rough else flash_batch
+    solve: Callable[..., None] = _flash_each if system.main.rough else flash_batch
     while True:
         count, vapor = np.empty(states), np.empty(states)
         fractions, volumes = np.empty((states, room)), np.empty((states, room))
@@ -78,7 +53,7 @@ def flash_many(system: System, T: Array, P: Array, z: Array, threads: int | None
         def run(start: int, room: int = room, outputs: tuple[Array, ...] = outputs) -> None:
             part = slice(start, start + chunk)
             inputs = (contiguous(array[part]) for array in (T, P, z))
-            solve(system, *inputs, room, *(array[part] for array in outputs))  # type: ignore[arg-type, call-arg]
+            solve(system, *inputs, room, *(array[part] for array in outputs))
 
         on_threads(run, range(0, states, chunk), 1 if system.main.rough else threads)
         if count.max(initial=0) <= room:

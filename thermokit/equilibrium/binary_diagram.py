@@ -102,8 +102,14 @@ def _landmarks(
     return found
 
 
-def trace(system: System, state: State, levels: Array) -> tuple[list[Curve], list[Landmark]]:
-    """`state` turns a level, ln T or ln P, into T and P."""
+def trace(
+    system: System, T: float | None, P: float | None, levels: Array
+) -> tuple[list[Curve], list[Landmark]]:
+    """`levels` are logarithms of whichever of T and P is None."""
+
+    def state(level: float) -> tuple[float, float]:
+        return T or math.exp(level), P or math.exp(level)
+
     ahead = [(level, _splits_at(system, state, level)) for level in levels[::-1]]
     level, here = ahead.pop()
     runs = [[split] for split in here]
@@ -137,7 +143,7 @@ def _curve(state: State, run: list[_Split]) -> Curve:
     return Curve(run[0].kind, quantity(T, "K"), quantity(P, "Pa"), x, np.ones(len(run), bool))
 
 
-def boiling_levels(system: System, T: float | None, P: float | None) -> Array:
+def _boiling_levels(system: System, T: float | None, P: float | None) -> Array:
     """ln P or ln T of bubble and dew points across the axis, with room beyond them."""
     levels = []
     for x in np.linspace(0, 1, 21).tolist():
@@ -152,3 +158,16 @@ def boiling_levels(system: System, T: float | None, P: float | None) -> Array:
     room = 0.05 * (high - low) + 1e-3
     # Levels that fall exactly on a pure boiling point would blur that event.
     return np.unique([low - room, *(level + 1e-6 * room for level in levels), high + room])
+
+
+def first_levels(
+    system: System, T: float | None, P: float | None, ends: tuple[float, float] | None,
+    boiling: bool,
+) -> Array:  # fmt: skip
+    """Where a trace looks before it refines. Without `ends`, wherever the binary boils."""
+    levels = _boiling_levels(system, T, P) if boiling else np.array([])
+    if ends is None and not len(levels):
+        return levels
+    low, high = levels[[0, -1]] if ends is None else np.log(ends)
+    even = np.linspace(low, high, 40 if boiling else 80)
+    return np.union1d(levels[(low < levels) & (levels < high)], even)

@@ -32,7 +32,7 @@ class Phase:
         return f"Phase({self.kind}, fraction {self.fraction:.6g}, x = {vector_text(self.x)})"
 
 
-class Equilibrium:
+class Equilibrium(units.State):
     """Phases at one T and P: liquids first, by their first mole fraction, then any vapor.
 
     `verdict` says how sure it is that no other phase is more stable. `warnings` holds anything
@@ -40,7 +40,7 @@ class Equilibrium:
     """
 
     # Quantities and arrays cost more than the flash did, so they are made on first use.
-    __slots__ = ("_P", "_T", "_phases", "_raw", "verdict", "warnings")
+    __slots__ = ("_phases", "_raw", "verdict", "warnings")
 
     def __init__(
         self, T: float, P: float | None, raw: list[RawPhase], verdict: str = "sampled",
@@ -49,14 +49,6 @@ class Equilibrium:
         self._T, self._P, self._raw = T, P, raw
         self._phases: tuple[Phase, ...] | None = None
         self.verdict, self.warnings = verdict, warnings
-
-    @property
-    def T(self) -> Quantity:
-        return units.quantity(self._T, "K")
-
-    @property
-    def P(self) -> Quantity:
-        return units.quantity(self._P, "Pa")
 
     @property
     def phases(self) -> tuple[Phase, ...]:

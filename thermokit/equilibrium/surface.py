@@ -47,6 +47,11 @@ class Surface:
     def rough(self) -> bool:
         return self.system.main.rough
 
+    @property
+    def corners(self) -> Array:
+        """The box that holds every composition: what is open if nothing could be decided."""
+        return np.array([0.0 * self.present, 1.0 * self.present])
+
     def g(self, x: Array, side: str = "lowest") -> Array:
         return self.system.g(contiguous(x), self.T, self.P, side)
 
@@ -107,7 +112,7 @@ class Surface:
     ) -> Bound:  # fmt: skip
         """Search under the plane and, unless `max_boxes` is None, try to prove nothing is there."""
         if np.isnan(plane).any():
-            return Bound("undecided", anchors[0], np.nan, 0, _whole(self.present))
+            return Bound("undecided", anchors[0], np.nan, 0, self.corners)
         value, x = self.lowest(plane)
         if value < -tolerance:
             return Bound("refuted", x, value)
@@ -137,7 +142,3 @@ class Surface:
             least, x = least + found.value, found.x
         bounds = (least - 0.6 * TOLERANCE, least + 1e-12) if found.verdict == "proved" else None
         return Bound(found.verdict, x, least, found.boxes, found.open_box), bounds
-
-
-def _whole(present: Array) -> Array:
-    return np.array([0.0 * present, 1.0 * present])

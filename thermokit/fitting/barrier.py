@@ -11,7 +11,7 @@ import numpy as np
 from thermokit._core.rows import TASKS, Rows
 from thermokit.certification.observations import Observation
 from thermokit.certification.pairs import Pair, Pairs, pairs_of
-from thermokit.domain.arrays import Array
+from thermokit.domain.arrays import Array, spread
 from thermokit.fitting.objective import CLEARANCE, Objective
 
 CLEARANCE_MARGIN = 2e-3
@@ -23,8 +23,7 @@ def _edge_rows(observations: Sequence[Observation], pair: Pair, splits: bool) ->
     rows = [o for o in observations if o.present[[*pair]].all()]
     rows = sorted({(o.T, o.P): o for o in rows}.values(), key=lambda o: (o.T, o.P))
     table = []
-    for k in np.unique(np.linspace(0, len(rows) - 1, MOST_STATES).round().astype(int)):
-        o = rows[k]
+    for o in spread(rows, MOST_STATES):
         x = np.zeros_like(o.x)
         x[1:] = np.nan
         x[0, [*pair]] = 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Legendre
 
 from thermokit._core.surface import vapor_pressure
-from thermokit.certification.observations import VAPOR_KINDS, is_isobaric
+from thermokit.certification.observations import VAPOR_KINDS, is_isobaric, series
 from thermokit.domain.arrays import Array, number
 from thermokit.domain.dataset import Dataset
 from thermokit.domain.errors import InputError
@@ -116,11 +116,10 @@ def _series(data: Dataset) -> list[_Series]:
     if len(data.mixture) != 2 or not rows:
         raise _NotApplicable("it is for binary vapor-liquid data")
     isobaric = is_isobaric(rows)
-    levels = np.array([np.log(row._P or 1.0) / 0.01 if isobaric else row._T / 0.3 for row in rows])
-    order = np.argsort(levels, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(levels[order]) > 1) + 1)
     try:
-        return [_Series(data, [rows[k] for k in group], isobaric) for group in groups]
+        return [
+            _Series(data, [rows[k] for k in group], isobaric) for group in series(rows, isobaric)
+        ]
     except InputError as error:
         raise _NotApplicable(str(error)) from None
 
@@ -140,22 +139,19 @@ def consistency_tests(
     limits = {"area": area, "point": point, "end_points": end_points}
     limits = {name: number(limit, name, 0) for name, limit in limits.items()}
     try:
-        series = _series(data)
+        found = _series(data)
     except _NotApplicable as reason:
         return [
             ConsistencyTest(name, "", None, None, limit, str(reason))
             for name, limit in limits.items()
         ]
     tests = []
-    for own in series:
+    for own in found:
         for name, limit in limits.items():
             try:
                 value, detail = getattr(own, name)()
-                tests.append(
-                    ConsistencyTest(
-                        name, own.state, bool(value <= limit), float(value), limit, detail
-                    )
-                )
+                passed, value = bool(value <= limit), float(value)
             except _NotApplicable as reason:
-                tests.append(ConsistencyTest(name, own.state, None, None, limit, str(reason)))
+                passed, value, detail = None, None, str(reason)
+            tests.append(ConsistencyTest(name, own.state, passed, value, limit, detail))
     return tests

@@ -111,7 +111,7 @@ def deviations_of(model: EnergyModel, observations: Sequence[Observation]) -> De
         o.index for o, answer in zip(observations, natural, strict=True) if np.isnan(answer[0])
     ]
     return Deviations(
-        len(observations),
+        len({o.index for o in observations}),
         tuple(dict.fromkeys(unreached)),
         _mean(P),
         quantity(_mean(T), "K"),

@@ -191,6 +191,10 @@ class Objective:
             1.4826 * float(np.median(abs(r))) * np.sqrt(len(r) / spare), 1e-4 * self.noise
         )
 
+    def scale_loss_at(self, point: Array) -> None:
+        """Set where a robust loss begins to discount, from the scatter at this point."""
+        self.loss_scale = 1.345 * self.scatter(point)[1]
+
     @property
     def noise(self) -> float:
         """The size of a residual that is within ordinary experimental error."""

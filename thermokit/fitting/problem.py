@@ -29,6 +29,7 @@ from thermokit.equilibrium.surface import MAX_BOXES, TOLERANCE
 from thermokit.fitting import defaults, uncertainty
 from thermokit.fitting.descent import Point
 from thermokit.fitting.deviations import Deviations, deviations_of
+from thermokit.fitting.equilibrium_estimator import estimate_by_equilibria
 from thermokit.fitting.feasibility import Feasibility, Solution, decide, exact_solutions
 from thermokit.fitting.objective import LOSSES, Objective
 from thermokit.fitting.result import FitResult, Optimum
@@ -41,6 +42,7 @@ from thermokit.fitting.space import (
     measured_pairs,
     resolve,
 )
+from thermokit.fitting.tangent_estimator import estimate_by_tangents
 from thermokit.models.activity import ActivityModel
 from thermokit.models.energy_model import EnergyModel
 
@@ -180,14 +182,12 @@ class BilevelProblem:
                 "its parameters: use NRTL or UNIQUAC for these data"
             )
         solver = self._solver(self._objective(objective, loss), settings, search, prove, progress)
-        by_tangents = objective == "tangent"
-        outcome = solver.estimate_by_tangents() if by_tangents else solver.estimate_by_equilibria()
+        estimate = estimate_by_tangents if objective == "tangent" else estimate_by_equilibria
+        outcome, fault = estimate(solver), solver.checks.fault
         others = tuple(
-            Optimum(
-                self._named(other), other.cost, "refuted" if solver.fault(other.p) else "sampled"
-            )
-            for other in outcome.others[:4]
-            if other.cost <= 2 * outcome.chosen.cost + 1e-9
+            Optimum(self._space.named(end.p), end.cost, "refuted" if fault(end.p) else "sampled")
+            for end in outcome.others[:4]
+            if end.cost <= 2 * outcome.chosen.cost + 1e-9
         )
         fit, alternative = self._result(outcome.chosen, solver, objective, search), None
         if outcome.defect_free:
@@ -200,9 +200,6 @@ class BilevelProblem:
         self._fit = replace(fit, other_optima=others, alternative=alternative, notes=tuple(notes))
         return self._fit
 
-    def _named(self, point: Point) -> dict[str, float]:
-        return dict(zip(self._space.names, point.p.tolist(), strict=True))
-
     def _result(self, point: Point, solver: Solver, objective: str, search: str) -> FitResult:
         model, rows = self._space.model_at(point.p), self._observations
         deviations = deviations_of(model, rows)
@@ -214,7 +211,7 @@ class BilevelProblem:
         cautions = model._cautions(min(boiling), max(boiling), used) if boiling else ()
         cautions += model._implausible(float(np.mean([o.T for o in rows])))
         return FitResult(
-            self, model, self._named(point), deviations, solver.certificate(point.p),
+            self, model, self._space.named(point.p), deviations, solver.checks.certificate(point.p),
             objective, solver.objective.loss, search, solver.settings, point.cost,
             *uncertainty.linear_uncertainty(solver.objective, point.p),
             tuple(sorted([*self._row_notes, *unreached], key=lambda note: note.index)),

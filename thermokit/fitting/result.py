@@ -101,7 +101,7 @@ class FitResult:
 
     def _objective(self) -> Objective:
         objective = self.problem._objective(self.objective, self.loss)
-        objective.loss_scale = 1.345 * objective.scatter(self._point)[1]
+        objective.scale_loss_at(self._point)
         return objective
 
     def profile(self, name: str, level: float = 0.95) -> Profile:
@@ -165,10 +165,9 @@ class FitResult:
 
     def report(self, path: Any) -> None:
         """Write a self-contained HTML page."""
-        from thermokit.io.files import write_atomically
-        from thermokit.reporting.report import report_html
+        from thermokit.reporting.report import write_report
 
-        write_atomically(path, report_html(self))
+        write_report(self, path)
 
     def to_dataframe(self) -> "DataFrame":
         from thermokit.reporting.frames import parameter_frame

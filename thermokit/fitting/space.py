@@ -44,10 +44,10 @@ def measured_pairs(observations: Sequence[Observation]) -> set[Pair]:
 
 
 def _locate(model: EnergyModel, block: Block, label: str) -> int:
-    if label in block.labels or block.labels != model.mixture.names:
-        if label not in block.labels:
-            raise ComponentError(f"{label!r} is not one of {block.labels}")
+    if label in block.labels:
         return block.labels.index(label)
+    if block.labels != model.mixture.names:
+        raise ComponentError(f"{label!r} is not one of {block.labels}")
     return model.mixture.index(label)
 
 
@@ -111,7 +111,7 @@ class Space:
         self.names = [own.name for own in free]
         self.low, self.high = np.reshape([own.bounds for own in free], (-1, 2)).T
         self.given = np.array([own.block.values[own.entry] for own in free], dtype=float)
-        slots = [(k, slot) for k, own in enumerate(free) for slot in self._slots(own)]
+        slots = [(k, slot) for k, own in enumerate(free) for slot in self.slots_of(own)]
         self._owner, self.slots = np.reshape(slots, (-1, 2)).astype(int).T
         usual = np.reshape([own.block.term.usual for own in free], (-1, 2)).T
         self.usual = np.clip(usual, self.low, self.high)
@@ -131,7 +131,7 @@ class Space:
         self.metric += np.diag(1e-6 * self.metric.diagonal() + 1e-5 / (self.high - self.low) ** 2)
         self.scale = self.metric.diagonal() ** -0.5
 
-    def _slots(self, own: Free) -> list[int]:
+    def slots_of(self, own: Free) -> list[int]:
         start, size = self.model._offsets[own.block.term.name], len(own.block.labels)
         if not own.entry:
             return [start]
@@ -140,6 +140,9 @@ class Space:
 
     def __len__(self) -> int:
         return len(self.free)
+
+    def named(self, point: Array) -> dict[str, float]:
+        return dict(zip(self.names, point.tolist(), strict=True))
 
     def thetas(self, points: Array) -> Array:
         thetas = np.repeat(self.model._theta[None], len(points), axis=0)

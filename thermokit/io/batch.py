@@ -5,21 +5,21 @@ import hashlib
 import json
 import re
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from thermokit.domain.dataset import Dataset
 from thermokit.domain.errors import InputError, ThermokitError
-from thermokit.equilibrium.batch import worker_count
 from thermokit.fitting.defaults import named_model, suggest_model
 from thermokit.fitting.problem import BilevelProblem
 from thermokit.fitting.result import FitResult
 from thermokit.io import files, saved
 from thermokit.io.reading import read_all
+from thermokit.io.workers import run_all
 from thermokit.io.writing import csv_text
 
 if TYPE_CHECKING:
@@ -27,18 +27,8 @@ if TYPE_CHECKING:
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xml", ".json")
 SUMMARY = "fit_summary.csv"
-_COLUMNS = (
-    "name",
-    "verdict",
-    "model",
-    "rows",
-    "aad_P",
-    "aad_T",
-    "aad_y",
-    "rmsd_x",
-    "seconds",
-    "message",
-)
+_COLUMNS = ("name", "verdict", "model", "rows", "aad_P", "aad_T", "aad_y", "rmsd_x", "seconds",
+            "message")  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +46,7 @@ class Entry:
         return self.fit.certificate.verdict if self.fit else "failed"
 
     def summary(self) -> dict[str, Any]:
-        known = {
-            "name": self.name,
-            "verdict": self.verdict,
-            "seconds": self.seconds,
-            "message": self.message,
-        }
+        known = {key: getattr(self, key) for key in ("name", "verdict", "seconds", "message")}
         if self.fit:
             kinds = dict.fromkeys(defect.kind for defect in self.fit.certificate.defects)
             known |= self.fit.deviations.to_dict()
@@ -79,27 +64,19 @@ class FitBatch(dict[str, Entry]):
 
     def __repr__(self) -> str:
         tally = Counter(entry.verdict for entry in self.values())
-        table = (
-            self.to_dataframe()
-            .dropna(axis=1, how="all")
-            .to_string(na_rep="", float_format="{:.3g}".format)
-        )
-        return f"{table}\n{len(self)} sets: " + ", ".join(
-            f"{n} {verdict}" for verdict, n in tally.items()
-        )
+        frame = self.to_dataframe().dropna(axis=1, how="all")
+        table = frame.to_string(na_rep="", float_format="{:.3g}".format)
+        counts = ", ".join(f"{count} {verdict}" for verdict, count in tally.items())
+        return f"{table}\n{len(self)} sets: {counts}"
 
 
 def _fit_one(
     data: Dataset, model: Any, problem: dict[str, Any], options: dict[str, Any], key: str
 ) -> str:
     start = time.perf_counter()
-    chosen = (
-        suggest_model(data)
-        if model is None
-        else model(data)
-        if callable(model)
-        else named_model(model, data)
-    )
+    if model is None:
+        model = suggest_model
+    chosen = model(data) if callable(model) else named_model(model, data)
     fit = BilevelProblem(chosen, data, **problem).fit(**options)
     return saved.dumps(fit, batch={"key": key, "seconds": time.perf_counter() - start})
 
@@ -130,15 +107,10 @@ def _named(sources: Any, read: Mapping[str, Any]) -> Iterator[tuple[str, Dataset
 
 def _unique(name: str, taken: Iterable[str]) -> str:
     """A name that is safe for a file, and unlike the others even where case is ignored."""
-    base, used = (
-        re.sub(r"[^\w.,+-]", "_", name).lstrip(".")[:200] or "set",
-        {own.casefold() for own in taken},
-    )
-    return next(
-        own
-        for own in (base, *(f"{base}-{k}" for k in range(2, len(used) + 3)))
-        if own.casefold() not in used
-    )
+    base = re.sub(r"[^\w.,+-]", "_", name).lstrip(".")[:200] or "set"
+    used = {own.casefold() for own in taken}
+    candidates = (base, *(f"{base}-{k}" for k in range(2, len(used) + 3)))
+    return next(own for own in candidates if own.casefold() not in used)
 
 
 def _fingerprint(value: Any) -> str:
@@ -158,81 +130,6 @@ def _entry(name: str, text: str, resumed: bool) -> Entry:
     return Entry(
         name, saved.loads(text, name), json.loads(text)["batch"]["seconds"], resumed=resumed
     )
-
-
-class _Isolated(Executor):
-    """Local processes, each in a pool of its own so that one that dies takes no other down."""
-
-    def __init__(self) -> None:
-        self.idle: list[Any] = []
-        self.pools: list[Any] = []
-
-    def submit(self, function: Any, /, *arguments: Any, **named: Any) -> Future[Any]:
-        from loky import ProcessPoolExecutor
-
-        while True:
-            if not self.idle:
-                self.idle.append(ProcessPoolExecutor(1, env={"OMP_NUM_THREADS": "1"}))
-                self.pools.append(self.idle[-1])
-            pool = self.idle.pop()
-            with contextlib.suppress(BrokenExecutor):
-                future: Future[Any] = pool.submit(function, *arguments, **named)
-                break
-        future.pool = pool  # type: ignore[attr-defined]
-        return future
-
-    def release(self, future: Any) -> None:
-        self.idle.append(future.pool)
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        for pool in self.pools:
-            pool.shutdown(kill_workers=True)
-
-
-@contextlib.contextmanager
-def _running(executor: Executor | str | None) -> Iterator[Executor]:
-    if executor is None:
-        with _Isolated() as local:
-            yield local
-    elif isinstance(executor, str):
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("A Dask cluster needs the extra: pip install '.[dask]'") from None
-        try:
-            client = Client(executor, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"No Dask scheduler answers at {executor!r}: {error}") from None
-        with client:
-            yield client.get_executor(pure=False)
-    elif hasattr(executor, "submit"):
-        yield executor
-    else:
-        raise InputError(
-            f"executor = {executor!r}: give an Executor, or a Dask scheduler's address"
-        )
-
-
-def _outcomes(
-    jobs: Mapping[str, Any], pool: Executor, at_once: int
-) -> Iterator[tuple[str, str | BaseException]]:
-    waiting = deque(jobs.items())
-    running: dict[Any, Any] = {}
-    try:
-        while waiting or running:
-            while waiting and len(running) < at_once:
-                name, arguments = waiting.popleft()
-                try:
-                    running[pool.submit(_fit_one, *arguments)] = name
-                except BrokenExecutor as error:
-                    yield name, error
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                if isinstance(pool, _Isolated):
-                    pool.release(future)
-                yield running.pop(future), future.exception() or future.result()
-    finally:
-        for future in running:
-            future.cancel()
 
 
 def fit_many(
@@ -277,17 +174,11 @@ def fit_many(
 
     for entry in ready:
         record(entry)
-    with _running(executor) as pool:
-        at_once = worker_count(workers, "workers") if workers or executor is None else len(entries)
-        for name, outcome in _outcomes(jobs, pool, at_once):
+    with contextlib.closing(run_all(_fit_one, jobs, executor, workers)) as outcomes:
+        for name, outcome in outcomes:
             if isinstance(outcome, BaseException):
-                record(
-                    Entry(
-                        name,
-                        None,
-                        message=f"{type(outcome).__name__}: {outcome}".partition("\n")[0],
-                    )
-                )
+                message = f"{type(outcome).__name__}: {outcome}".partition("\n")[0]
+                record(Entry(name, None, message=message))
                 continue
             if folder:
                 files.write_atomically(folder / f"{name}.fit.json", outcome)

@@ -26,7 +26,7 @@ def whole_phase(mixture: Mixture, listed: Mapping[int, Pair], mass: bool) -> tup
     x = normalised(x, "a phase", ROUNDING)
     if not mass:
         return x, u
-    per_mass = 1 / np.array([component._constant("molar_mass") for component in mixture])
+    per_mass = 1 / mixture._constants("molar_mass")[0]
     moles = x @ per_mass
     slopes = (np.diag(per_mass) - np.outer(x * per_mass, per_mass) / moles) / moles
     dependent = missing[0] if missing else int(x.argmax())

@@ -12,7 +12,8 @@ from thermokit.domain.dataset import Dataset
 from thermokit.domain.errors import DataError, InputError
 from thermokit.domain.mixture import Mixture, as_mixture
 from thermokit.io import cells, files, thermoml
-from thermokit.io.tables import KINDS, Options, header_merit, read_table
+from thermokit.io.layout import KINDS, Options, header_merit
+from thermokit.io.tables import read_table
 
 
 def _options(

@@ -11,7 +11,7 @@ from thermokit._core.kernels import cubic
 from thermokit.domain.arrays import Array
 from thermokit.domain.component import Component
 from thermokit.domain.errors import InputError
-from thermokit.domain.mixture import Mixture, as_mixture
+from thermokit.domain.mixture import as_mixture
 from thermokit.models.equation_of_state import EquationOfState, kij_blocks
 from thermokit.models.nrtl import NRTL
 from thermokit.models.parameterised import matrix_of
@@ -43,10 +43,6 @@ def pure_rows(form: Form, Tc: Array, Pc: Array, alphas: Any) -> Array:
     )
 
 
-def critical_constants(mixture: Mixture) -> Array:
-    return np.array([[component._constant(key) for component in mixture] for key in ("Tc", "Pc")])
-
-
 class Cubic(EquationOfState):
     """A cubic: a = sum x_i x_j sqrt(a_i a_j)(1 - k_ij), b = sum x_i x_j (b_i + b_j)(1 - l_ij)/2.
 
@@ -69,7 +65,7 @@ class Cubic(EquationOfState):
         ]
         if blocks[2].values.max() >= 1:
             raise InputError(f"lij = {lij!r} leaves no covolume: it must be below 1")
-        Tc, Pc = critical_constants(mixture)
+        Tc, Pc = mixture._constants("Tc", "Pc")
         pure = pure_rows(form, Tc, Pc, list(map(self._alpha, mixture)))
         parts: list[Any] = [[form.d1, form.d2, 1.0, 1.0], pure]
         if mixing is None:

@@ -11,7 +11,7 @@ from thermokit.domain.arrays import choice, number
 from thermokit.domain.component import Component
 from thermokit.domain.errors import InputError
 from thermokit.domain.mixture import as_mixture
-from thermokit.models.cubic import VAN_DER_WAALS, critical_constants, pure_rows
+from thermokit.models.cubic import VAN_DER_WAALS, pure_rows
 from thermokit.models.equation_of_state import EquationOfState, kij_blocks
 from thermokit.models.parameters import PairValues, Term, single
 
@@ -78,7 +78,7 @@ class DWPM(EquationOfState):
         m = None if m is None else [number(value, "m") for value in m]
         self._slopes = m or [_fitted_slope(component, form) for component in mixture]
         alphas = [_alpha_row(form, slope) for slope in self._slopes]
-        Tc, Pc = critical_constants(mixture)
+        Tc, Pc = mixture._constants("Tc", "Pc")
         pure = pure_rows(VAN_DER_WAALS, Tc, Pc, alphas)
         parts = [[0, 0], *powers, pure, *blocks, np.zeros(len(mixture) ** 2)]
         self._lay_out(mixture, parts, {"alpha_function": form, "m": m})

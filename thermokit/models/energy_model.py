@@ -1,16 +1,14 @@
 """What every model can do."""
 
-import math
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from thermokit._core.surface import System
+from thermokit._core.surface import SIDES, System
 from thermokit.domain import units
-from thermokit.domain.arrays import Array, contiguous, number
-from thermokit.domain.errors import InputError, ModelError, ThermokitWarning
+from thermokit.domain.arrays import Array, choice, contiguous, number
+from thermokit.domain.errors import InputError, ModelError, warn
 from thermokit.domain.mixture import Composition
 from thermokit.domain.units import Quantity
 from thermokit.equilibrium import batch, binary_diagram, envelope, saturation, ternary_diagram
@@ -57,7 +55,7 @@ class EnergyModel(Parameterised):
         cautions = self._cautions(result._T, result._T, z)
         if cautions:
             result.warnings += cautions
-            warnings.warn("; ".join(cautions), ThermokitWarning, stacklevel=3)
+            warn("; ".join(cautions))
         return result
 
     def g(self, x: Composition, T: Quantity, P: Quantity = None, *, phase: str = "lowest") -> Any:
@@ -69,7 +67,7 @@ class EnergyModel(Parameterised):
         """
         fractions = self.mixture._many(x, "x")
         rows = contiguous(fractions.reshape(-1, len(self.mixture)))
-        g = self._system.g(rows, *self._state(T, P), _side(phase))
+        g = self._system.g(rows, *self._state(T, P), choice(phase, "phase", SIDES))
         return g.reshape(fractions.shape[:-1])[()]
 
     def chemical_potentials(
@@ -83,7 +81,7 @@ class EnergyModel(Parameterised):
     def _ln_coefficients(self, x: Composition, T: Quantity, P: Quantity, phase: str) -> Array:
         fractions = self.mixture._many(x, "x")
         rows = contiguous(fractions.reshape(-1, len(self.mixture)))
-        ln_phi = self._system.phases(rows, *self._state(T, P), _side(phase))[0]
+        ln_phi = self._system.phases(rows, *self._state(T, P), choice(phase, "phase", SIDES))[0]
         return ln_phi.reshape(fractions.shape)
 
     def flash(
@@ -142,11 +140,8 @@ class EnergyModel(Parameterised):
                 units.scalar(units.quantity(values, unit), unit, name)
         result = batch.flash_many(self._system, T, P, feeds, threads)
         sound = T[np.isfinite(T) & (T > 0)]
-        cautions = (
-            self._cautions(sound.min(), sound.max(), np.ones(len(self.mixture)).tolist())
-            if sound.size
-            else ()
-        )
+        everything = (1.0,) * len(self.mixture)
+        cautions = self._cautions(sound.min(), sound.max(), everything) if sound.size else ()
         if result.failed.any():
             first = np.argwhere(np.atleast_1d(result.failed))[0].tolist()
             cautions += (
@@ -154,7 +149,7 @@ class EnergyModel(Parameterised):
                 "and call flash() on one to learn why",
             )
         if cautions:
-            warnings.warn("; ".join(cautions), ThermokitWarning, stacklevel=2)
+            warn("; ".join(cautions))
         return result
 
     def stability(
@@ -203,44 +198,32 @@ class EnergyModel(Parameterised):
 
         Without P, an activity model's vapor is left out.
         """
-        low, high = np.log(units.span(T_range, "K", "T_range"))
+        ends = units.span(T_range, "K", "T_range")
         if P is None and not self._system.main.dense:
-            system, P = self._liquid_system(), "1 atm"
-        else:
-            system = self._system
-        return self._binary_diagram("Tx", system, None, units.pascal(P), np.linspace(low, high, 80))
+            return self._binary_diagram("Tx", self._liquid_system(), None, units.ATMOSPHERE, ends)
+        return self._binary_diagram("Tx", self._system, None, units.pascal(P), ends)
 
     def txy_diagram(self, P: Quantity, T_range: Sequence[Quantity] | None = None) -> Diagram:
         """A binary's isobar, with azeotropes, three-phase lines and critical points."""
         ends = None if T_range is None else units.span(T_range, "K", "T_range")
-        return self._boiling_diagram("Txy", None, units.pascal(P), ends)
+        return self._binary_diagram("Txy", self._system, None, units.pascal(P), ends)
 
     def pxy_diagram(self, T: Quantity, P_range: Sequence[Quantity] | None = None) -> Diagram:
         """A binary's isotherm, with azeotropes, three-phase lines and critical points."""
         ends = None if P_range is None else units.span(P_range, "Pa", "P_range")
-        return self._boiling_diagram("Pxy", units.kelvin(T), None, ends)
-
-    def _boiling_diagram(
-        self, kind: str, T: float | None, P: float | None, ends: tuple[float, float] | None
-    ) -> Diagram:
-        self._require(2, f"A {kind} diagram")
-        levels = binary_diagram.boiling_levels(self._system, T, P)
-        if ends is None and not len(levels):
-            return Diagram(kind, self.mixture.names, (), (), ("no bubble or dew point exists",))
-        low, high = levels[[0, -1]] if ends is None else np.log(ends)
-        levels = np.union1d(levels[(low < levels) & (levels < high)], np.linspace(low, high, 40))
-        return self._binary_diagram(kind, self._system, T, P, levels)
+        return self._binary_diagram("Pxy", self._system, units.kelvin(T), None, ends)
 
     def _binary_diagram(
-        self, kind: str, system: System, T: float | None, P: float | None, levels: Array
-    ) -> Diagram:
-        def state(level: float) -> tuple[float, float]:
-            return T or math.exp(level), P or math.exp(level)
-
+        self, kind: str, system: System, T: float | None, P: float | None,
+        ends: tuple[float, float] | None,
+    ) -> Diagram:  # fmt: skip
         self._require(2, f"A {kind} diagram")
-        curves, landmarks = binary_diagram.trace(system, state, levels)
-        cautions = self._cautions(state(levels[0])[0], state(levels[-1])[0], (1.0, 1.0))
-        cautions *= system.has_vapor
+        levels = binary_diagram.first_levels(system, T, P, ends, kind != "Tx")
+        if not len(levels):
+            return Diagram(kind, self.mixture.names, (), (), ("no bubble or dew point exists",))
+        curves, landmarks = binary_diagram.trace(system, T, P, levels)
+        low, high = (T, T) if T else np.exp(levels[[0, -1]])
+        cautions = self._cautions(low, high, (1.0, 1.0)) if system.has_vapor else ()
         return Diagram(kind, self.mixture.names, tuple(curves), tuple(landmarks), cautions)
 
     def ternary_diagram(self, T: Quantity, P: Quantity = None) -> Diagram:
@@ -268,9 +251,3 @@ class EnergyModel(Parameterised):
         from thermokit.io.exchange import export
 
         return export(self, target, path)
-
-
-def _side(phase: str) -> str:
-    if phase not in ("lowest", "liquid", "vapor"):
-        raise InputError(f"phase = {phase!r}: choose from 'lowest', 'liquid', 'vapor'")
-    return phase

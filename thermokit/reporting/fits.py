@@ -1,4 +1,4 @@
-"""Plots of a fit against its data."""
+"""A fit's phase diagram, with its data and confidence bands."""
 
 import contextlib
 from collections.abc import Callable, Sequence
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from thermokit.certification.observations import LIQUID_KINDS, VAPOR_KINDS, Observation
-from thermokit.domain.arrays import Array
+from thermokit.certification.observations import LIQUID_KINDS, VAPOR_KINDS, Observation, series
+from thermokit.domain.arrays import Array, spread
 from thermokit.domain.dataset import Dataset
 from thermokit.domain.errors import NoSolutionError
 from thermokit.domain.mixture import Composition
@@ -18,6 +18,7 @@ from thermokit.fitting.deviations import predictions
 from thermokit.fitting.result import FitResult
 from thermokit.models.energy_model import EnergyModel
 from thermokit.reporting import style
+from thermokit.reporting.deviations import plot_parity
 from thermokit.reporting.diagrams import plot_diagram, plot_rows
 from thermokit.reporting.style import BLUE
 
@@ -45,6 +46,10 @@ def _rows(fit: FitResult) -> Dataset:
     return Dataset(fit.model.mixture, [o.row for o in fit.problem._observations])
 
 
+def _liquid_alone(model: EnergyModel) -> EnergyModel:
+    return model.replace(vapor=None) if getattr(model, "vapor", None) else model
+
+
 def _liquid_diagram(fit: FitResult, rows: Sequence[Observation], ax: Axes) -> Axes:
     low, high = min(o.T for o in rows), max(o.T for o in rows)
     room = 0.15 * (high - low) + 3
@@ -52,11 +57,9 @@ def _liquid_diagram(fit: FitResult, rows: Sequence[Observation], ax: Axes) -> Ax
     ends = quantity(np.array([max(low - room, 0.5 * low), high + room]), "K")
     diagram = fit.model.tx_diagram(ends, P if fit.model._system.main.dense else None)
 
-    def widest(model: Any, T: float) -> Any:
-        model = model.replace(vapor=None) if getattr(model, "vapor", None) else model
-        found = [
-            [p.x[0] for p in s.phases] for s in model.splits(quantity(T, "K"), P) if not s.vapor
-        ]
+    def widest(model: EnergyModel, T: float) -> Any:
+        splits = _liquid_alone(model).splits(quantity(T, "K"), P)
+        found = [[phase.x[0] for phase in split.phases] for split in splits if not split.vapor]
         x = np.array(max(found, key=np.ptp, default=[np.nan] * 2))
         return np.log(x / (1 - x))
 
@@ -69,16 +72,12 @@ def _liquid_diagram(fit: FitResult, rows: Sequence[Observation], ax: Axes) -> Ax
 
 def _boiling_diagram(fit: FitResult, rows: Sequence[Observation], ax: Axes) -> Axes:
     isobaric = rows[0].isobaric
-    held = np.array([np.log(o.P) / 0.01 if isobaric else o.T / 0.3 for o in rows])
-    order = np.argsort(held, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(held[order]) > 1) + 1)
-    shown = [groups[k] for k in np.unique(np.linspace(0, len(groups) - 1, 6).round().astype(int))]
+    groups = series([o.row for o in rows], isobaric)
+    shown = spread(groups, len(style.SERIES))
     for group, colour in zip(shown, style.SERIES, strict=False):
         own = [rows[k] for k in group]
-        T, P = (
-            quantity(np.mean([o.T for o in own]), "K"),
-            quantity(np.mean([o.P for o in own]), "Pa"),
-        )
+        T = quantity(np.mean([o.T for o in own]), "K")
+        P = quantity(np.mean([o.P for o in own]), "Pa")
         diagram: Diagram = fit.model.txy_diagram(P) if isobaric else fit.model.pxy_diagram(T)
         label = f"{P.m_as('kPa'):.4g} kPa" if isobaric else f"{T.m:.5g} K"
         for curve in diagram.curves:
@@ -89,12 +88,9 @@ def _boiling_diagram(fit: FitResult, rows: Sequence[Observation], ax: Axes) -> A
             )
 
         def bubble(model: EnergyModel, x: float, T: Any = T, P: Any = P) -> float:
-            point = (
-                model.bubble_temperature(P, [x, 1 - x])
-                if isobaric
-                else model.bubble_pressure(T, [x, 1 - x])
-            )
-            return point._T if isobaric else (point._P or 0.0) / 1e3
+            if isobaric:
+                return model.bubble_temperature(P, [x, 1 - x])._T
+            return (model.bubble_pressure(T, [x, 1 - x])._P or 0.0) / 1e3
 
         liquid = np.concatenate([[], *(c.x[:, 0, 0] for c in diagram.curves if c.kind == "VLE")])
         if len(liquid):
@@ -124,21 +120,10 @@ def _ternary_diagram(fit: FitResult, rows: Sequence[Observation], ax: Axes) -> A
 
     band = fit.prediction_band(ends)
     reach = np.nan_to_num(band.high - band.value).clip(0, 1)
-    ax.errorbar(
-        band.value[0],
-        band.value[1],
-        xerr=reach[0],
-        yerr=reach[1],
-        fmt="none",
-        ecolor=style.ORANGE,
-        label=_LABEL,
-        zorder=4,
-    )
-    model: Any = fit.model
-    model = model.replace(vapor=None) if getattr(model, "vapor", None) else model
-    return plot_diagram(
-        model.ternary_diagram(middle.row.T, quantity(middle.P, "Pa")), ax, _rows(fit)
-    )
+    (across, up), (wide, tall) = band.value, reach
+    ax.errorbar(across, up, tall, wide, "none", ecolor=style.ORANGE, label=_LABEL, zorder=4)
+    diagram = _liquid_alone(fit.model).ternary_diagram(middle.row.T, quantity(middle.P, "Pa"))
+    return plot_diagram(diagram, ax, _rows(fit))
 
 
 def diagram_of(fit: FitResult) -> Callable[[Axes], Axes] | None:
@@ -169,58 +154,3 @@ def plot_envelope(fit: FitResult, z: Composition, ax: Axes | None = None) -> Axe
         )
         ax.fill_between(T, band[0, :, 0], band[2, :, 0], color=BLUE, label=_LABEL, **_BAND)
     return plot_diagram(diagram, ax, _rows(fit))
-
-
-def plot_parity(fit: FitResult, ax: Axes | None = None) -> Axes:
-    """Model against measurement: the pressure for data with a vapor, else the mole fractions."""
-    ax, rows = style.axes(ax), fit.problem._observations
-    answers = predictions(fit.model, rows, False)
-    boiling = [k for k, o in enumerate(rows) if o.kind in VAPOR_KINDS and not o.isobaric]
-    if boiling and not fit.model._system.main.rough:
-        series, name = (
-            {"": (np.array([rows[k].P for k in boiling]) / 1e3, answers[boiling, 1] / 1e3)},
-            "P (kPa)",
-        )
-    else:
-        measured, model = np.array([o.x for o in rows]), answers[:, 3:].reshape(len(rows), 3, -1)
-        series = {
-            own: (measured[..., k].ravel(), model[..., k].ravel())
-            for k, own in enumerate(fit.model.mixture.names)
-        }
-        name = "mole fraction"
-        if not any(o.kind in LIQUID_KINDS or len(o.phases) > 1 for o in rows):
-            series, name = (
-                {"": (np.array([o.T for o in rows]), predictions(fit.model, rows, True)[:, 0])},
-                "T (K)",
-            )
-    for k, (label, (x, y)) in enumerate(series.items()):
-        ax.plot(x, y, style.MARKERS[k % 6], ms=4, mfc="none", color=style.SERIES[k % 6],
-                label=f" {style.literal(label)}" if label else None)  # fmt: skip
-    values = np.concatenate([x for x, _ in series.values()])
-    values = values[values > 0]
-    ax.plot(*[[values.min(), values.max()]] * 2, color=style.GREY, lw=0.8, zorder=0)
-    if values.max() > 100 * values.min():
-        ax.set(xscale="log", yscale="log")
-    ax.set(xlabel=f"measured {name}", ylabel=f"model {name}")
-    ax.grid(alpha=0.25)
-    return style.finish(ax, "Parity")
-
-
-def plot_residuals(fit: FitResult, ax: Axes | None = None) -> Axes:
-    """Each residual of the objective, by row."""
-    ax, objective = style.axes(ax), fit._objective()
-    r = objective.plain(fit._point[None])[0]
-    index = np.array([objective.observations[k].index for k in objective.row])
-    group = np.where(
-        objective.column < 2, objective.column, 2 + (objective.column - 3) // len(fit.model.mixture)
-    )
-    for k, label in enumerate(("T", "P", "liquid I", "liquid II", "vapor")):
-        if (group == k).any():
-            ax.plot(index[group == k], r[group == k], style.MARKERS[k], ms=4, label=label,
-                    color=(BLUE, BLUE, style.GREY, style.SKY, style.ORANGE)[k])  # fmt: skip
-    ax.axhline(0, color="black", lw=0.8)
-    unit = "mole fraction" if fit.objective == "composition" else "standard uncertainties"
-    ax.set(xlabel="row", ylabel=f"model − measured ({unit})")
-    ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    ax.grid(alpha=0.25)
-    return style.finish(ax, "Residuals")

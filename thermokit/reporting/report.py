@@ -18,6 +18,7 @@ from thermokit.domain.errors import ThermokitError, ThermokitWarning
 from thermokit.equilibrium.surface import height
 from thermokit.fitting.deviations import LABELS
 from thermokit.fitting.result import FitResult
+from thermokit.io.files import write_atomically
 from thermokit.reporting import text
 
 
@@ -103,8 +104,9 @@ def _section(claim: Claim, record: Record) -> dict[str, Any]:
     }
 
 
-def report_html(fit: FitResult) -> str:
-    from thermokit.reporting.fits import diagram_of, plot_parity, plot_residuals
+def _report_html(fit: FitResult) -> str:
+    from thermokit.reporting.deviations import plot_parity, plot_residuals
+    from thermokit.reporting.fits import diagram_of
 
     drawings = {"Phase diagram": diagram_of(fit), "Parity": partial(plot_parity, fit),
                 "Residuals": partial(plot_residuals, fit)}  # fmt: skip
@@ -114,3 +116,7 @@ def report_html(fit: FitResult) -> str:
         figures=[_figure(title, draw) for title, draw in drawings.items() if draw],
         sections=[_section(*own) for own in zip(claims, fit.certificate.records, strict=True)],
     )  # fmt: skip
+
+
+def write_report(fit: FitResult, path: Any) -> None:
+    write_atomically(path, _report_html(fit))

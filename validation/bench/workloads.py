@@ -20,8 +20,7 @@ class Workload:
     @property
     def constants(self) -> Any:
         """Rows of Tc, Pc, omega and molar mass."""
-        keys = ("Tc", "Pc", "omega", "molar_mass")
-        return np.array([[own._constant(key) for own in self.model.mixture] for key in keys])
+        return self.model.mixture._constants("Tc", "Pc", "omega", "molar_mass")
 
 
 def _grid(

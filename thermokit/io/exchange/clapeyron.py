@@ -3,6 +3,7 @@
 import csv
 from typing import Any
 
+from thermokit.domain.component import Component
 from thermokit.domain.errors import DataError
 from thermokit.domain.mixture import Mixture
 from thermokit.io.exchange.forms import Files, Form
@@ -43,20 +44,14 @@ def write(form: Form) -> Files:
             for i, a in enumerate(pure) for j, b in enumerate(pure) if a[3] and b[4]
         ]  # fmt: skip
         if bonds:
-            tables["Assoc"] = [
-                ["species1", "site1", "species2", "site2", "epsilon_assoc", "bondvol"],
-                *bonds,
-            ]
-    return {
-        f"{form.name}_{kind.lower()}.csv": csv_text(
-            [
-                ["Clapeyron Database File"],
-                [f"{form.name.upper()} {kind} Parameters (unchecked export)"],
-                *rows,
-            ]
-        )
-        for kind, rows in tables.items()
-    }
+            header = ["species1", "site1", "species2", "site2", "epsilon_assoc", "bondvol"]
+            tables["Assoc"] = [header, *bonds]
+    files = {}
+    for kind, rows in tables.items():
+        title = f"{form.name.upper()} {kind} Parameters (unchecked export)"
+        text = csv_text([["Clapeyron Database File"], [title], *rows])
+        files[f"{form.name}_{kind.lower()}.csv"] = text
+    return files
 
 
 def _tables(files: Files) -> tuple[str, dict[str, list[dict[str, str]]]]:
@@ -68,6 +63,15 @@ def _tables(files: Files) -> tuple[str, dict[str, list[dict[str, str]]]]:
     return title.split()[0].lower(), tables
 
 
+def _saft(like: dict[str, str], assoc: list[dict[str, str]]) -> Component:
+    name, bonds = like["species"], []
+    for row in assoc:
+        if row["species1"] == row["species2"] == name:
+            bonds = [like["n_H"], like["n_e"], row["bondvol"], row["epsilon_assoc"]]
+    chain = [float(like[key]) for key in ("segment", "sigma", "epsilon")]
+    return saft_component(name, None, float(like["Mw"]), chain, [*map(float, bonds)])
+
+
 def read(files: Files, mixture: Mixture | None, model: str | None) -> Form:
     titled, tables = _tables(files)
     name, like = model or titled, {row["species"]: row for row in tables.get("like", [])}
@@ -75,29 +79,7 @@ def read(files: Files, mixture: Mixture | None, model: str | None) -> Form:
     listed = [*like, *(row[key] for row in unlike for key in ("species1", "species2"))]
     mixture = mixture or Mixture(dict.fromkeys(listed))
     if name == "pcsaft":
-        own = {
-            row["species1"]: row
-            for row in tables.get("assoc", [])
-            if row["species1"] == row["species2"]
-        }
-        mixture = Mixture(
-            saft_component(
-                key,
-                None,
-                *(float(like[key][column]) for column in ("Mw", "segment", "sigma", "epsilon")),  # type: ignore[call-arg]
-                key in own
-                and [
-                    float(v)
-                    for v in (
-                        like[key]["n_H"],
-                        like[key]["n_e"],
-                        own[key]["bondvol"],
-                        own[key]["epsilon_assoc"],
-                    )
-                ],
-            )
-            for key in mixture.names
-        )
+        mixture = Mixture(_saft(like[key], tables.get("assoc", [])) for key in mixture.names)
     form = Form(name, mixture)
     form["given"][:] = False
     if name == "uniquac" and like:
@@ -118,8 +100,6 @@ def read(files: Files, mixture: Mixture | None, model: str | None) -> Form:
                 raise DataError("Clapeyron's Wilson has volumes that change with T, unlike ours")
             else:
                 form.put("kij", i, j, float(row["k"]), float(row["k"]))
-                if float(row.get("l") or 0):
-                    form.options.setdefault("lij", {})[row["species1"], row["species2"]] = float(
-                        row["l"]
-                    )
+                if lij := float(row.get("l") or 0):
+                    form.options.setdefault("lij", {})[row["species1"], row["species2"]] = lij
     return form

@@ -52,7 +52,7 @@ class Form:
                 "This program derives Wilson's constant term from its own liquid volumes: give "
                 "those as Component(name, liquid_volume=...), then fit.refit_for(target)"
             )
-        ln_volumes = np.log([own._constant("liquid_volume") for own in self.mixture])
+        ln_volumes = np.log(self.mixture._constants("liquid_volume")[0])
         return np.asarray(ln_volumes[None] - ln_volumes[:, None])
 
     def model(self) -> EnergyModel:

@@ -28,10 +28,6 @@ def _json(value: Any) -> str:
     return json.dumps(value, indent=1, default=lambda array: array.tolist()) + "\n"
 
 
-def _critical(mixture: Mixture) -> list[Any]:
-    return [np.array([own._constant(key) for own in mixture]) for key in ("Tc", "Pc", "omega")]
-
-
 def _with_critical(names: Any, Tc: Any, Pc: Any, omega: Any) -> Mixture:
     return Mixture(
         Component(name, Tc=quantity(T, "K"), Pc=quantity(P, "Pa"), omega=w)
@@ -44,8 +40,8 @@ def write_thermo(form: Form) -> Files:
         arguments = {theirs: form[ours] for ours, theirs in _THERMO_KEYS[form.name].items()}
         arguments |= {f"{key}s": form.options[key] for key in "rq" if key in form.options}
     else:
-        arguments = dict(zip(("Tcs", "Pcs", "omegas"), _critical(form.mixture), strict=True))
-        arguments["kijs"] = form["kij"]
+        Tc, Pc, omega = form.mixture._constants("Tc", "Pc", "omega")
+        arguments = {"Tcs": Tc, "Pcs": Pc, "omegas": omega, "kijs": form["kij"]}
     document = {"class": _THERMO_CLASSES[form.name], "components": form.mixture.names}
     return {"thermo.json": _json({**document, "arguments": arguments})}
 
@@ -79,7 +75,7 @@ def write_phasepy(form: Form) -> Files:
         }
         pure = {f"{key}i": form.options[key] for key in "rq" if key in form.options}
     else:
-        Tc, Pc, omega = _critical(form.mixture)
+        Tc, Pc, omega = form.mixture._constants("Tc", "Pc", "omega")
         arguments, pure = {"kij": form["kij"]}, {"Tc": Tc, "Pc": Pc / 1e5, "w": omega}
     components = [
         {"name": name, **{key: values[k] for key, values in pure.items()}}
@@ -133,10 +129,12 @@ def write_feos(form: Form) -> Files:
     return {"pure.json": _json(records), "binary.json": _json(binary)}
 
 
-def saft_component(
-    name: str, cas: str | None, grams: Any, m: Any, sigma: Any, epsilon: Any, bonds: Any
-) -> Component:
-    """From angstrom and kelvin. `bonds` is the two site counts, kappa and epsilon_AB/k, or None."""
+def saft_component(name: str, cas: str | None, grams: Any, chain: Any, bonds: Any) -> Component:
+    """`chain` is m, sigma in angstrom and epsilon/k in kelvin.
+
+    `bonds` is the two site counts, kappa and epsilon_AB/k, or is empty.
+    """
+    m, sigma, epsilon = chain
     association = bonds and {
         "sites": bonds[:2], "kappa_ab": bonds[2], "epsilon_k_ab": quantity(bonds[3], "K"),
     }  # fmt: skip
@@ -157,10 +155,9 @@ def _from_record(record: dict[str, Any], name: str) -> Component:
             "which this PC-SAFT lacks"
         )
     bonds = sites and [sites[0].get(key, 0) for key in ("na", "nb", "kappa_ab", "epsilon_k_ab")]
-    values = (record[key] for key in ("m", "sigma", "epsilon_k"))
-    return saft_component(
-        name, record["identifier"].get("cas"), record.get("molarweight"), *values, bonds
-    )  # type: ignore[call-arg]
+    chain = [record[key] for key in ("m", "sigma", "epsilon_k")]
+    cas, grams = record["identifier"].get("cas"), record.get("molarweight")
+    return saft_component(name, cas, grams, chain, bonds)
 
 
 def _names(identifier: dict[str, Any]) -> set[str]:

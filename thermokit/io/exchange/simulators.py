@@ -15,6 +15,7 @@ from thermokit.io.writing import csv_text
 
 R_CALORIES = R / 4.184
 _DWSIM_R = {"nrtl": 1.98721, "uniquac": 1.98721, "wilson": 1.9872}
+_ASPEN_KEYS = {"nrtl": ("a", "b", "alpha"), "uniquac": ("a", "b")}
 _MODEL_LINE = r"thermokit model: (\w+)"
 
 
@@ -152,7 +153,7 @@ def write_aspen(form: Form) -> Files:
     lines += [
         f"; {own} is {one_line(name)}" for own, name in zip(ids, form.mixture.names, strict=True)
     ]
-    keys = {"nrtl": ("a", "b", "alpha"), "uniquac": ("a", "b")}.get(form.name, ("kij",))
+    keys = _ASPEN_KEYS.get(form.name, ("kij",))
     if form.name == "nrtl":
         lines += ["PROP-DATA NRTL-1", "    IN-UNITS SI", "    PROP-LIST NRTL"]
     else:
@@ -175,13 +176,9 @@ def read_aspen(files: Files, mixture: Mixture | None, model: str | None) -> Form
         raise DataError("Only IN-UNITS SI is read, as it is not known how other units scale b")
     found = re.findall(r"(?m)^(?:\s*BPVAL|; VALUES)\s+(.+)", "\n".join(paragraphs) or text)
     rows = [[names.get(word, word) for word in line.split()] for line in found]
-    form = _started(
-        text,
-        mixture,
-        model or ("nrtl" if paragraphs else None),
-        (n for row in rows for n in row[:2]),
-    )
-    keys = {"nrtl": ("a", "b", "alpha"), "uniquac": ("a", "b")}.get(form.name, ("kij",))
+    model = model or ("nrtl" if paragraphs else None)
+    form = _started(text, mixture, model, (name for row in rows for name in row[:2]))
+    keys = _ASPEN_KEYS.get(form.name, ("kij",))
     for i, j, cells in _of_mixture(form, rows):
         if any(map(float, cells[3:6])):
             raise DataError(f"BPVAL {cells} has terms d, e or f, which are not read")

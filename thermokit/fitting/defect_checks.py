@@ -1,0 +1,69 @@
+"""Whether a point of the parameter space has a defect: by a quick search, or by certificate."""
+
+from collections.abc import Callable, Sequence
+
+from thermokit.certification.binary_topology import Effort
+from thermokit.certification.certificate import Certificate
+from thermokit.certification.certify import certify, first_faults
+from thermokit.certification.observations import Observation, thinned
+from thermokit.certification.pairs import Pairs
+from thermokit.domain.arrays import Array
+from thermokit.domain.errors import ConvergenceError, InputError
+from thermokit.equilibrium.surface import MAX_BOXES, TOLERANCE
+from thermokit.fitting.space import Space
+
+Progress = Callable[[str], None]
+
+FEW_ROWS = 24  # with more than this, a handful are checked before all are
+
+
+class DefectChecks:
+    """Remembers each outcome, since a fit asks about the same point several times."""
+
+    def __init__(
+        self, space: Space, observations: Sequence[Observation], pairs: Pairs, prove: bool,
+        progress: Progress,
+    ) -> None:  # fmt: skip
+        self.space, self.observations, self.pairs = space, observations, pairs
+        self.effort, self.progress = Effort(TOLERANCE, MAX_BOXES if prove else None), progress
+        self.probes = thinned(observations, 8)
+        self._certificates: dict[bytes, Certificate] = {}
+        self._faults: dict[bytes, str | None] = {}
+
+    def certificate(self, p: Array) -> Certificate:
+        if p.tobytes() not in self._certificates:
+            self.progress("certificate")
+            model = self.space.model_at(p)
+            found = certify(model, self.observations, self.pairs, self.effort, None)
+            self._certificates[p.tobytes()] = found
+        return self._certificates[p.tobytes()]
+
+    def _fault_among(self, p: Array, rows: Sequence[Observation]) -> str | None:
+        kind = None
+        try:
+            for defect in first_faults(self.space.model_at(p), rows, self.pairs, TOLERANCE):
+                kind = defect.kind if defect else "undecided"
+                if kind != "missing_split":
+                    break
+        except (InputError, ConvergenceError):
+            return "undecided"
+        return kind
+
+    def looks_clean(self, p: Array) -> bool:
+        """Whether a search finds no defect at a handful of rows."""
+        return self._fault_among(p, self.probes) is None
+
+    def fault(self, p: Array) -> str | None:
+        """The kind of the first defect that a search finds, a missing split only if it is alone."""
+        if p.tobytes() not in self._faults:
+            kind = self._fault_among(p, self.probes) if len(self.observations) > FEW_ROWS else None
+            if kind in (None, "missing_split"):
+                kind = self._fault_among(p, self.observations)
+            self._faults[p.tobytes()] = kind
+        return self._faults[p.tobytes()]
+
+    def passes(self, p: Array) -> bool:
+        """Whether the certificate has no defect. A search goes first, as it costs less."""
+        all_rows = self.space.model._system.n > 2 and len(self.observations) <= FEW_ROWS
+        found = self._fault_among(p, self.observations if all_rows else self.probes)
+        return found is None and not self.certificate(p).defects
