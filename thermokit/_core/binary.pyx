@@ -25,7 +25,7 @@ GRID[0], GRID[POINTS - 1] = -60, 60
 
 
 cdef void place(Phase* phase, double u) noexcept nogil:
-    phase.ln_x[0], phase.ln_x[1], phase.eta, phase.side = u, 0, 0, LIQUID
+    phase.ln_x[0], phase.ln_x[1], phase.eta = u, 0, 0
     normalise(phase, 2)
 
 

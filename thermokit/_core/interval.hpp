@@ -5,6 +5,8 @@
 #pragma once
 #include <cmath>
 
+#include "ends.hpp"
+
 namespace thermokit {
 
 constexpr double ULP = 0x1p-52;
@@ -20,27 +22,35 @@ struct Interval {
     Interval(double lower, double upper) : lo(lower), hi(upper) {}
 };
 
-inline double least(double a, double b) { return a < b ? a : b; }
-inline double most(double a, double b) { return a > b ? a : b; }
+FLAT Ends ends(const Interval& a) { return load(reinterpret_cast<const double*>(&a)); }
 
-inline Interval outward(double lo, double hi, double ulps = 1) {
-    return {lo - (std::fabs(lo) * (ulps * ULP) + FLOOR), hi + (std::fabs(hi) * (ulps * ULP) + FLOOR)};
+FLAT Interval between(Ends a) {
+    Interval result;
+    store(reinterpret_cast<double*>(&result), a);
+    return result;
 }
 
-inline Interval operator-(Interval a) { return {-a.hi, -a.lo}; }
-inline Interval operator+(Interval a, Interval b) { return outward(a.lo + b.lo, a.hi + b.hi); }
-inline Interval operator-(Interval a, Interval b) { return outward(a.lo - b.hi, a.hi - b.lo); }
-
-inline Interval operator*(Interval a, double b) {
-    return b >= 0 ? outward(a.lo * b, a.hi * b) : outward(a.hi * b, a.lo * b);
+FLAT Interval outward(Ends a, double ulps = 1) {
+    return between(a + (sizes(a) * ends(-ulps * ULP, ulps * ULP) + ends(-FLOOR, FLOOR)));
 }
 
-inline Interval operator*(Interval a, Interval b) {
-    const double p = a.lo * b.lo, q = a.lo * b.hi, r = a.hi * b.lo, s = a.hi * b.hi;
-    // `least` and `most` keep their second argument on a NaN. Between them, p and s meet all
-    // four ends, so a NaN or an infinity among those turns `poison` into NaN.
-    const double poison = (p + s) * 0.0;
-    return outward(least(least(p, q), least(r, s)) + poison, most(most(p, q), most(r, s)) + poison);
+FLAT Interval outward(double lo, double hi, double ulps = 1) { return outward(ends(lo, hi), ulps); }
+
+FLAT Interval operator-(const Interval& a) { return between(-swapped(ends(a))); }
+FLAT Interval operator+(const Interval& a, const Interval& b) { return outward(ends(a) + ends(b)); }
+FLAT Interval operator-(const Interval& a, const Interval& b) { return outward(ends(a) - swapped(ends(b))); }
+
+FLAT Interval operator*(const Interval& a, double b) {
+    const Ends product = ends(a) * ends(b, b);
+    return outward(b >= 0 ? product : swapped(product));
+}
+
+FLAT Interval operator*(const Interval& a, const Interval& b) {
+    const Ends alike = ends(a) * ends(b), crossed = ends(a) * swapped(ends(b));
+    // `extremes` can drop a NaN. The two products in `alike` meet all four ends, so a NaN or an
+    // infinity among those turns `poison` into NaN.
+    const Ends poison = (alike + swapped(alike)) * ends(0.0, 0.0);
+    return outward(extremes(alike, crossed) + poison);
 }
 
 inline Interval inverse(Interval a) {

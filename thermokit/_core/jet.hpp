@@ -145,6 +145,19 @@ using BoxCurve2Shape = Shape<Interval, 2, 2>;
 using BoxCurve3Shape = Shape<Interval, 3, 2>;
 using BoxCurve4Shape = Shape<Interval, 4, 2>;
 
+// A number of components. Where the compiler knows it, it can unroll the loops over them.
+template <int N>
+struct Fixed {
+    int value() const { return N; }
+};
+using Two = Fixed<2>;
+using Three = Fixed<3>;
+struct Many {
+    int n;
+    Many(int count = 0) : n(count) {}
+    int value() const { return n; }
+};
+
 // Cython names a template's argument when it calls one, so each function has one generic face.
 namespace generic {
 template <class T> inline std::decay_t<T> ln(const std::decay_t<T>& a) { return thermokit::ln(a); }

@@ -3,12 +3,11 @@
 from libc.math cimport fabs
 
 
-cdef inline bint factor(double* a, int n, double* raised) noexcept nogil:
+cdef inline bint factor(double* a, int n) noexcept nogil:
     """L D L^T of a symmetric matrix from its lower triangle; whether it is positive definite.
 
     A pivot that is not positive is replaced by its size, so a solve always gives a direction of
-    descent. `raised`, unless NULL, takes what was added to each diagonal entry. The diagonal
-    ends up holding 1/D, and the upper triangle is scratch.
+    descent. The diagonal ends up holding 1/D, and the upper triangle is scratch.
     """
     cdef int i, j, k
     cdef double entry, pivot
@@ -22,12 +21,9 @@ cdef inline bint factor(double* a, int n, double* raised) noexcept nogil:
             a[j * n + i] = entry
             a[i * n + j] = entry * a[j * n + j]
             pivot -= entry * a[i * n + j]
-        entry = pivot
         if not pivot > 1e-15:
             definite = False
             pivot = fabs(pivot) + 1e-15
-        if raised != NULL:
-            raised[i] = pivot - entry
         a[i * n + i] = 1.0 / pivot
     return definite
 

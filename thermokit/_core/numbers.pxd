@@ -47,6 +47,17 @@ cdef extern from "jet.hpp" namespace "thermokit" nogil:
     cdef cppclass BoxCurve3Shape
     cdef cppclass BoxCurve4Shape
 
+    cdef cppclass Two:
+        Two()
+        int value()
+    cdef cppclass Three:
+        Three()
+        int value()
+    cdef cppclass Many:
+        Many()
+        Many(int)
+        int value()
+
     double least(double, double)
     double most(double, double)
 
@@ -86,6 +97,11 @@ ctypedef fused num:
 ctypedef fused coef:
     double
     Interval
+
+ctypedef fused component_count:
+    Two
+    Three
+    Many
 
 cdef enum NumberType:
     SLOPE4

@@ -62,7 +62,7 @@ cdef inline double convex_floor(int k, Interval value, Interval* slope, Interval
         S[i * k + i] = (hessian[i * k + i] - loss / reach[i]).lo
         work[i * k + i] = S[i * k + i] * (1 - 1e-10)
         best[i] = -middle(slope[i])
-    if not factor(work, k, NULL):
+    if not factor(work, k):
         return -INFINITY
     substitute(work, k, best)
     for i in range(k):

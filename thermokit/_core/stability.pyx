@@ -7,7 +7,7 @@ from thermokit._core.kernel cimport LIQUID, LOWEST, VAPOR
 from thermokit._core.linalg cimport factor, substitute
 from thermokit._core.numbers cimport MAX_COMPONENTS
 from thermokit._core.surface cimport (
-    MAX_MINIMA, System, at_state, copy, density_gap, distance, normalise,
+    MAX_MINIMA, System, at_state, copy, density_gap, distance, normalise, potential, richest,
 )
 
 import numpy as np
@@ -33,7 +33,7 @@ cdef bint newton_step(Surface s, Phase* phase, double* hessian, double* error,
         y[i] = -root[i] * error[i]
         for j in range(i + 1):
             s.matrix[i * m + j] = (i == j) + root[i] * root[j] * hessian[i * m + j]
-    cdef bint definite = factor(s.matrix, m, NULL)
+    cdef bint definite = factor(s.matrix, m)
     substitute(s.matrix, m, y)
     for i in range(m):
         if root[i] > 1e-4:
@@ -293,13 +293,9 @@ cdef double search_from(Surface s, Phase* known, int count, double enough,
                         Phase* best) noexcept nogil:
     """`search` under the plane that touches the `known` phases."""
     cdef double plane[MAX_COMPONENTS]
-    cdef int i, k, top
+    cdef int i
     for i in range(s.m):
-        top = 0
-        for k in range(1, count):
-            if known[k].x[i] > known[top].x[i]:
-                top = k
-        plane[i] = known[top].ln_x[i] + known[top].ln_phi[i]
+        plane[i] = potential(known + richest(known, count, i), i)
     return search(s, plane, known, count, enough, best)
 
 

@@ -1,6 +1,6 @@
-from thermokit._core.kernel cimport Kernel, Side
 from libc.string cimport memcpy
 
+from thermokit._core.kernel cimport Density, Kernel, Side
 from thermokit._core.numbers cimport MAX_COMPONENTS
 
 # Vectors in a Phase run over the components that are present, not over the whole mixture.
@@ -17,6 +17,7 @@ cdef struct Branch:
     void* kernel
     double* c
     double* offset     # added to mu/RT: the branch's reference state
+    bint shifted       # whether any offset is other than zero
     double packing_limit
 
 
@@ -58,7 +59,9 @@ cdef class Surface:
     cdef void load(self, Phase* phase, double* x) noexcept nogil
     cdef void store(self, Phase* phase, double* x) noexcept nogil
     cdef bint evaluate(self, Phase* phase, Side side, double* hessian) noexcept nogil
-    cdef bint on_branch(self, int index, Phase* phase, Side side, double* hessian) noexcept nogil
+    cdef bint among_present(self, Branch* branch, Phase* phase, Side side, Density* density,
+                            double* hessian) noexcept nogil
+    cdef bint on_lowest(self, Phase* phase, double* hessian) noexcept nogil
     cdef double g(self, double* x, Side side) noexcept nogil
     cdef bint is_liquid(self, Phase* phase) noexcept nogil
     cdef double* reserve(self, size_t size) noexcept nogil
@@ -71,21 +74,39 @@ cdef Surface at_state(System system, double T, double P, object weights)
 cdef bint normalise(Phase* phase, int m) noexcept nogil
 
 
+cdef inline void copy_vector(double* target, double* source, int m) noexcept nogil:
+    if m <= 4:  # a length known to the compiler saves a call
+        memcpy(target, source, 4 * sizeof(double))
+    else:
+        memcpy(target, source, m * sizeof(double))
+
+
 cdef inline void copy(Phase* target, Phase* source, int m) noexcept nogil:
-    cdef int i
-    target.amount, target.eta = source.amount, source.eta
-    target.volume = source.volume
-    memcpy(&target.side, &source.side, sizeof(Side))  # it is unset until the phase is evaluated
-    for i in range(m):
-        target.x[i], target.ln_x[i] = source.x[i], source.ln_x[i]
-        target.ln_phi[i] = source.ln_phi[i]
+    """As bytes, since some fields are unset until the phase is evaluated."""
+    memcpy(target, source, <char*>source.x - <char*>source)
+    copy_vector(target.x, source.x, m)
+    copy_vector(target.ln_x, source.ln_x, m)
+    copy_vector(target.ln_phi, source.ln_phi, m)
+
+
+cdef inline double potential(Phase* phase, int i) noexcept nogil:
+    return phase.ln_x[i] + phase.ln_phi[i]
+
+
+cdef inline int richest(Phase* phases, int count, int i) noexcept nogil:
+    """The phase with the largest fraction of component i."""
+    cdef int k, top = 0
+    for k in range(1, count):
+        if phases[k].x[i] > phases[top].x[i]:
+            top = k
+    return top
 
 
 cdef inline double gibbs(Phase* phase, int m) noexcept nogil:
     cdef double g = 0
     cdef int i
     for i in range(m):
-        g += phase.x[i] * (phase.ln_x[i] + phase.ln_phi[i])
+        g += phase.x[i] * potential(phase, i)
     return g
 
 

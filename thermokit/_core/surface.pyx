@@ -102,7 +102,7 @@ cdef class System:
                 for i in range(s.m):
                     term += phases[k].x[i] * phases[j].x[i]
                 s.matrix[(k - 1) * (count - 1) + j - 1] = term
-        factor(s.matrix, count - 1, NULL)
+        factor(s.matrix, count - 1)
         substitute(s.matrix, count - 1, height + 1)
         for k in range(1, count):
             for i in range(s.m):
@@ -210,8 +210,11 @@ cdef class Surface:
         if self.branches == 2:
             self.branch[1].kernel = <void*>system.vapor
             self.branch[1].packing_limit = system.vapor.critical_packing
+        self.branch[0].shifted, self.branch[1].shifted = False, True
         for i in range(n):
             self.present[i] = i
+            if self.branches == 1 and system.translation[i] != 0:
+                self.branch[0].shifted = True
         self.set_theta(system.theta)
 
     def __dealloc__(self):
@@ -304,53 +307,60 @@ cdef class Surface:
         for i in range(self.m):
             x[self.present[i]] = phase.x[i]
 
-    cdef bint on_branch(self, int index, Phase* phase, Side side, double* hessian) noexcept nogil:
-        cdef Branch* branch = &self.branch[index]
+    cdef bint among_present(self, Branch* branch, Phase* phase, Side side, Density* density,
+                            double* hessian) noexcept nogil:
+        """The kernel's `phase`, where some components of the mixture are absent."""
         cdef double x[MAX_COMPONENTS]
         cdef double ln_phi[MAX_COMPONENTS]
         cdef int i, j, m = self.m
-        cdef Density density = Density(phase.eta, 0)
-        if m == self.n:
-            if not (<Kernel>branch.kernel).phase(branch.c, phase.x, self.p, side, &density,
-                                                 phase.ln_phi, hessian):
-                return False
-            for i in range(m):
-                phase.ln_phi[i] += branch.offset[i]
-        else:
-            self.store(phase, x)
-            if not (<Kernel>branch.kernel).phase(branch.c, x, self.p, side, &density, ln_phi,
-                                                 self.full_hessian if hessian != NULL else NULL):
-                return False
-            for i in range(m):
-                phase.ln_phi[i] = ln_phi[self.present[i]] + branch.offset[self.present[i]]
-                for j in range(m if hessian != NULL else 0):
-                    hessian[i * m + j] = self.full_hessian[self.present[i] * self.n
-                                                           + self.present[j]]
-        if not (<Kernel>branch.kernel).dense:
-            phase.eta, phase.side = 0, VAPOR if index else LIQUID
-            phase.volume = 1 / self.p if index else NAN
-            return True
-        phase.eta, phase.volume = density.eta, density.covolume / density.eta
-        phase.side = LIQUID if density.eta > (<Kernel>branch.kernel).critical_packing else VAPOR
-        return density.eta <= branch.packing_limit
+        self.store(phase, x)
+        if not (<Kernel>branch.kernel).phase(branch.c, x, self.p, side, density, ln_phi,
+                                             self.full_hessian if hessian != NULL else NULL):
+            return False
+        for i in range(m):
+            phase.ln_phi[i] = ln_phi[self.present[i]]
+            for j in range(m if hessian != NULL else 0):
+                hessian[i * m + j] = self.full_hessian[self.present[i] * self.n + self.present[j]]
+        return True
+
+    cdef bint on_lowest(self, Phase* phase, double* hessian) noexcept nogil:
+        cdef Phase other
+        copy(&other, phase, self.m)
+        if not self.evaluate(phase, LIQUID, NULL):
+            return False
+        if (phase.side == LIQUID and self.evaluate(&other, VAPOR, NULL)
+                and gibbs(&other, self.m) < gibbs(phase, self.m)):
+            copy(phase, &other, self.m)
+        return hessian == NULL or self.evaluate(phase, phase.side, hessian)
 
     cdef bint evaluate(self, Phase* phase, Side side, double* hessian) noexcept nogil:
         """Fill in a phase from its composition, on the given side or else the other one."""
-        cdef Phase other
         if not self.has_vapor:
-            return self.on_branch(0, phase, LIQUID, hessian)
-        if side == LOWEST:
-            copy(&other, phase, self.m)
-            if not self.evaluate(phase, LIQUID, NULL):
-                return False
-            if (phase.side == LIQUID and self.evaluate(&other, VAPOR, NULL)
-                    and gibbs(&other, self.m) < gibbs(phase, self.m)):
-                copy(phase, &other, self.m)
-            return hessian == NULL or self.evaluate(phase, phase.side, hessian)
-        if self.branches == 1:
-            return self.on_branch(0, phase, side, hessian)
-        return ((side == VAPOR and self.on_branch(1, phase, VAPOR, hessian))
-                or self.on_branch(0, phase, LIQUID, hessian))
+            side = LIQUID
+        elif side == LOWEST:
+            return self.on_lowest(phase, hessian)
+        cdef bint second = side == VAPOR and self.branches == 2  # an activity model's vapor
+        cdef Branch* branch = &self.branch[second]
+        cdef Density density = Density(phase.eta, 0)
+        cdef bint found
+        cdef int i
+        if self.m == self.n:
+            found = (<Kernel>branch.kernel).phase(branch.c, phase.x, self.p, side, &density,
+                                                  phase.ln_phi, hessian)
+        else:
+            found = self.among_present(branch, phase, side, &density, hessian)
+        if found:
+            for i in range(self.m if branch.shifted else 0):
+                phase.ln_phi[i] += branch.offset[self.present[i]]
+            if not (<Kernel>branch.kernel).dense:
+                phase.eta, phase.side = 0, VAPOR if second else LIQUID
+                phase.volume = 1 / self.p if second else NAN
+                return True
+            phase.eta, phase.volume = density.eta, density.covolume / density.eta
+            phase.side = LIQUID if density.eta > (<Kernel>branch.kernel).critical_packing else VAPOR
+            if density.eta <= branch.packing_limit:
+                return True
+        return second and self.evaluate(phase, LIQUID, hessian)
 
     cdef double g(self, double* x, Side side) noexcept nogil:
         """G/RT at a composition over the whole mixture."""

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,24 +28,13 @@ from thermokit.equilibrium.surface import Surface
 from thermokit.models.energy_model import EnergyModel
 
 
-@dataclass(frozen=True, eq=False)
-class Claim:
-    """A row, the surface that it is judged on, and the model's own phases by slot."""
+class Claim(NamedTuple):
+    """A row, the surface that it is judged on, and the model's `own` phases, if it has them."""
 
     observation: Observation
     surface: Surface
-    slots: Array | None
-
-    @cached_property
-    def own(self) -> Array:
-        assert self.slots is not None
-        return np.asarray(self.slots[~np.isnan(self.slots[:, 0])])
-
-    @property
-    def sides(self) -> list[str]:
-        assert self.slots is not None
-        named = zip(("liquid", "liquid", "vapor"), self.slots[:, 0].tolist(), strict=True)
-        return [side for side, x in named if not math.isnan(x)]
+    own: Array | None
+    sides: list[str]
 
 
 def system_for(model: EnergyModel, observation: Observation) -> System:
@@ -56,10 +45,12 @@ def claims_of(model: EnergyModel, observations: Sequence[Observation]) -> list[C
     tasks = [natural_task(o, model._system) for o in observations]
     answers = compile_rows(model._system, observations, tasks).predict(model._theta[None])[0]
     claims = []
-    for o, answer in zip(observations, answers, strict=True):
-        found = not math.isnan(answer[0])
-        surface = Surface(system_for(model, o), o.T, float(answer[1]) if found else o.P, o.present)
-        claims.append(Claim(o, surface, answer[3:].reshape(3, -1) if found else None))
+    for o, (_, P, _, *x) in zip(observations, answers.tolist(), strict=True):
+        n = len(o.present)
+        slots = [k for k in range(3) if not math.isnan(x[k * n])]
+        own = np.array([x[k * n : (k + 1) * n] for k in slots]) if slots else None
+        surface = Surface(system_for(model, o), o.T, P if slots else o.P, o.present)
+        claims.append(Claim(o, surface, own, ["vapor" if k == 2 else "liquid" for k in slots]))
     return claims
 
 
@@ -81,10 +72,9 @@ def _missing(claim: Claim) -> Defect:
 
 def _stability(claim: Claim, effort: Effort) -> Record:
     """The first two claims. The record's topology is filled in later."""
-    o, surface = claim.observation, claim.surface
-    if claim.slots is None:
+    o, surface, own, sides = claim
+    if own is None:
         return Record(o.index, o.row.T, o.row.P, "refuted", "", None, (_missing(claim),))
-    own, sides = claim.own, claim.sides
     plane = surface.plane_through(own, sides)
     # Values alone locate a tangent point less sharply than slopes do.
     tolerance = max(effort.tolerance, 1e-7) if surface.rough else effort.tolerance
@@ -99,8 +89,8 @@ def _stability(claim: Claim, effort: Effort) -> Record:
                    frozen(own), cause, frozen(plane)),
         )  # fmt: skip
     phases = [
-        (x.tolist(), 1 / len(own), side == "liquid" or surface.rough, math.nan)
-        for x, side in zip(own, sides, strict=True)
+        (x, 1 / len(own), side == "liquid" or surface.rough, math.nan)
+        for x, side in zip(own.tolist(), sides, strict=True)
     ]
     tie_line = Equilibrium(o.T, pressure, phases, bound.verdict)
     return Record(o.index, T, P, bound.verdict, "", tie_line, defects, bound.boxes, bound.open_box)
@@ -134,7 +124,7 @@ def _topology(
     evidence, surface = Evidence(), claims[0].surface
     for claim, record in zip(claims, records, strict=True):
         o = claim.observation
-        x = claim.own if claim.slots is not None else o.phases
+        x = o.phases if claim.own is None else claim.own
         if o.kind in LIQUID_KINDS or surface.rough:
             evidence.liquid += [x[:2]] * (len(x) > 1)
             evidence.most_liquids = max(

@@ -2,9 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -38,40 +37,37 @@ class RowNote:
         return f"row {self.index}{'' if self.used else ' left out'}: {self.reason}"
 
 
-@dataclass(frozen=True, eq=False)
 class Observation:
-    """One row over the model's mixture. `x` and `u_x` have a line for each slot; NaN if unused."""
+    """One row over the model's mixture. `x` and `u_x` have a line for each slot; NaN if unused.
 
-    index: int
-    row: Measurement
-    x: Array
-    u_x: Array
-    detection: float  # the smallest fraction that its data set reports
-    isobaric: bool = False
+    `taken` lists which of the row's phases fill the slots. `detection` is the smallest fraction
+    that its data set reports.
+    """
 
-    @property
-    def kind(self) -> str:
-        return self.row.kind
+    def __init__(
+        self, index: int, row: Measurement, taken: Sequence[int], detection: float, isobaric: bool
+    ) -> None:
+        self.index, self.row, self.detection, self.isobaric = index, row, detection, isobaric
+        self.kind, self.T, self.P = row.kind, row._T, row._P or ATMOSPHERE
+        # Lists, since NumPy's overhead on so few numbers would be much of a small fit.
+        measured, n = row.phases.tolist(), row.phases.shape[1]
+        stated = [[0.0] * n] * len(measured) if row.u_x is None else row.u_x.tolist()
+        x, u_x = [[math.nan] * n] * 3, [[math.nan] * n] * 3
+        for slot, k in zip(SLOTS[row.kind], taken, strict=True):
+            x[slot], u_x[slot] = measured[k], stated[k]
+        phases = [measured[k] for k in taken]
+        self.x, self.u_x, self.phases = np.array(x), np.array(u_x), np.array(phases)
+        columns = list(zip(*phases, strict=True))
+        self.present = np.array([any(column) for column in columns])
+        self.size = sum(map(any, columns))  # how many components are present
+        self.below_detection = any(any(column) and not all(column) for column in columns)
 
-    @property
-    def T(self) -> float:
-        return self.row._T
-
-    @property
-    def P(self) -> float:
-        return self.row._P or ATMOSPHERE
-
-    @cached_property
-    def phases(self) -> Array:
-        return self.x[SLOTS[self.kind]]
-
-    @cached_property
-    def present(self) -> Array:
-        return np.asarray((self.x > 0).any(axis=0))
+    def holds(self, pair: tuple[int, int]) -> bool:
+        return bool(self.present[pair[0]] and self.present[pair[1]])
 
     def floored(self, floor: float) -> Array:
         """x with `floor` in place of each zero below detection."""
-        if self.phases.all():
+        if not self.below_detection:
             return self.x
         x = np.where((self.x == 0) & self.present, floor, self.x)
         return np.asarray(x / x.sum(axis=1, keepdims=True))
@@ -131,14 +127,10 @@ def thinned(observations: Sequence[Observation], most: int) -> list[Observation]
     return [o for rows in groups.values() for o in spread(rows, most)]
 
 
-def _slotted(index: int, row: Measurement, detection: float) -> Iterator[Observation]:
+def _choices(row: Measurement) -> list[list[int]]:
     """Three or more liquids become a tie line from the first to each of the others."""
     count = len(row.phases)
-    stated = np.zeros_like(row.phases) if row.u_x is None else row.u_x
-    for taken in [[0, k] for k in range(1, count)] if row.kind == "LLE" else [list(range(count))]:
-        x, u_x = np.full((2, 3, row.phases.shape[1]), np.nan)
-        x[SLOTS[row.kind]], u_x[SLOTS[row.kind]] = row.phases[taken], stated[taken]
-        yield Observation(index, row, x, u_x, detection)
+    return [[0, k] for k in range(1, count)] if row.kind == "LLE" else [list(range(count))]
 
 
 def _orient(own: list[Observation], notes: list[RowNote]) -> list[Observation]:
@@ -151,8 +143,11 @@ def _orient(own: list[Observation], notes: list[RowNote]) -> list[Observation]:
     usual = np.sign(np.sign(sides).sum()) or np.sign(sides[0])
     for k, side in zip(lines, sides, strict=True):
         if side * usual < 0 and len(own[k].row.phases) == len(SLOTS[own[k].kind]):
-            own[k] = replace(own[k], x=own[k].x[[1, 0, 2]], u_x=own[k].u_x[[1, 0, 2]])
-            notes.append(RowNote(own[k].index, "its two liquids were labelled the other way", True))
+            o = own[k]
+            own[k] = Observation(
+                o.index, o.row, [1, 0, 2][: len(o.phases)], o.detection, o.isobaric
+            )
+            notes.append(RowNote(o.index, "its two liquids were labelled the other way", True))
     return own
 
 
@@ -164,20 +159,24 @@ def observe(
     counter = itertools.count()
     for dataset in datasets:
         rows = rows_over(mixture, dataset)
-        own: list[Observation] = []
+        usable: list[tuple[int, Measurement]] = []
         seen: dict[Measurement, int] = {}
-        detection = min(1e-3, *(x for row in rows for x in row.phases.ravel().tolist() if x))
         for row, index in zip(rows, counter, strict=False):
-            reason = f"it repeats row {seen[row]}" if row in seen else _why_unusable(row)
-            seen.setdefault(row, index)
-            if reason:
+            first = seen.setdefault(row, index)
+            if reason := f"it repeats row {first}" if first < index else _why_unusable(row):
                 notes.append(RowNote(index, reason, False))
-                continue
-            if not row.phases.all() and ((row.phases == 0) & (row.phases > 0).any(axis=0)).any():
-                notes.append(RowNote(index, f"a zero is read as below {detection:g}", True))
-            own += _slotted(index, row, detection)
-        isobaric = is_isobaric([o.row for o in own])
-        observations += [replace(o, isobaric=isobaric) for o in _orient(own, notes)]
+            else:
+                usable.append((index, row))
+        detection = min(1e-3, *(x for row in rows for x in row.phases.ravel().tolist() if x))
+        isobaric = is_isobaric([row for _, row in usable])
+        own = [
+            Observation(index, row, taken, detection, isobaric)
+            for index, row in usable
+            for taken in _choices(row)
+        ]
+        for index in {o.index for o in own if o.below_detection}:
+            notes.append(RowNote(index, f"a zero is read as below {detection:g}", True))
+        observations += _orient(own, notes)
     return observations, tuple(sorted(notes, key=lambda note: note.index))
 
 

@@ -33,6 +33,11 @@ def pairs_of(present: Array) -> list[Pair]:
     return list(itertools.combinations(present.nonzero()[0].tolist(), 2))
 
 
+def measured_pairs(observations: Sequence[Observation]) -> set[Pair]:
+    patterns = {o.present.tobytes(): o.present for o in observations}
+    return {pair for present in patterns.values() for pair in pairs_of(present)}
+
+
 def named_pairs(mixture: Mixture, given: Iterable[Any], name: str) -> set[Pair]:
     pairs = set()
     for entry in given:
@@ -74,7 +79,7 @@ def infer_pairs(
     verdicts: list[tuple[Pair, str]] = []
     groups: dict[bytes, list[Observation]] = {}
     for o in observations:
-        if o.kind in LIQUID_KINDS and o.present.sum() == 2:
+        if o.kind in LIQUID_KINDS and o.size == 2:
             shown.update(pairs_of(o.present))
         elif o.kind == "solubility" or (o.kind == "LLE" and len(o.row.phases) > 2):
             verdicts += [(pair, "unsettled") for pair in pairs_of(o.present)]
@@ -96,7 +101,7 @@ def infer_pairs(
         return {pair for pair, own in verdicts if own == verdict}
 
     # A binary measured with one liquid throughout settles its pair.
-    mixed = {pair for o in observations if o.present.sum() == 2 for pair in pairs_of(o.present)}
+    mixed = measured_pairs([o for o in observations if o.size == 2])
     splitting = (shown | judged("demixing") | set(demixing)) - set(miscible)
     unsettled = judged("unsettled") - judged("miscible") - mixed - splitting - set(miscible)
     return Pairs(frozenset(splitting), frozenset(unsettled))

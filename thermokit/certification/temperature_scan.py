@@ -11,7 +11,7 @@ import numpy as np
 from thermokit.certification.binary_topology import Effort, extra_split
 from thermokit.certification.certificate import Certificate, Defect, Transition, weakest
 from thermokit.certification.observations import LIQUID_KINDS, Observation
-from thermokit.certification.pairs import Pair, Pairs, pairs_of
+from thermokit.certification.pairs import Pair, Pairs, measured_pairs
 from thermokit.certification.topology import Evidence, check_topology
 from thermokit.domain import units
 from thermokit.domain.arrays import frozen
@@ -68,9 +68,7 @@ class _Scan:
             found = [compositions(s) for s in splits(self.surface(T, pair)) if liquid_count(s) > 1]
             return sorted(found, key=lambda x: -np.ptp(x[:, pair[0]]))
 
-        shown = [
-            o for o in self.observations if o.kind in LIQUID_KINDS and o.present[[*pair]].all()
-        ]
+        shown = [o for o in self.observations if o.kind in LIQUID_KINDS and o.holds(pair)]
         measured = [o.T for o in shown] if pair in self.pairs.demixing else []
         name = " / ".join(self.model.mixture.names[k] for k in pair)
         brackets = _changes(lambda T: len(liquid_splits_at(T)), self.grid)
@@ -90,7 +88,7 @@ class _Scan:
             cause = f"{name} has a false split from {low:.2f} to {high:.2f} K"
             surface = self.surface(T, pair)
             self.defects += [extra_split(surface, x, cause) for x in liquid_splits_at(T)[allowed:]]
-            on_edge = [o.T for o in shown if o.present.sum() == 2]
+            on_edge = [o.T for o in shown if o.size == 2]
             if not counts[k] and on_edge and min(on_edge) < low and high < max(on_edge):
                 nearest = min(shown, key=lambda o: abs(o.T - T)).phases
                 self.defects.append(Defect(
@@ -137,7 +135,7 @@ def with_scan(
     pairs: Pairs, T_range: tuple[float, float],
 ) -> Certificate:  # fmt: skip
     scan = _Scan(model, observations, pairs, T_range, certificate.tolerance)
-    for pair in sorted({pair for o in observations for pair in pairs_of(o.present)}):
+    for pair in sorted(measured_pairs(observations)):
         scan.follow_pair(pair)
     for components in sorted({tuple(np.flatnonzero(o.present).tolist()) for o in observations}):
         if len(components) > 2:

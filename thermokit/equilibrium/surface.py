@@ -1,5 +1,6 @@
 """A model's surface at one T and P, with the searches that every layer above shares."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,8 +63,7 @@ class Surface:
         return full
 
     def restricted(self, indices: tuple[int, ...]) -> "Surface":
-        present = np.zeros(self.system.n, dtype=bool)
-        present[list(indices)] = True
+        present = np.array([k in indices for k in range(self.system.n)])
         return Surface(self.system, self.T, self.P, present)
 
     def plane_through(self, x: Array, sides: list[str] | None = None) -> Array:
@@ -111,7 +111,7 @@ class Surface:
         max_boxes: int | None = MAX_BOXES,
     ) -> Bound:  # fmt: skip
         """Search under the plane and, unless `max_boxes` is None, try to prove nothing is there."""
-        if np.isnan(plane).any():
+        if math.isnan(sum(plane.tolist())):
             return Bound("undecided", anchors[0], np.nan, 0, self.corners)
         value, x = self.lowest(plane)
         if value < -tolerance:

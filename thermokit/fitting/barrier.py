@@ -10,7 +10,7 @@ import numpy as np
 
 from thermokit._core.rows import TASKS, Rows
 from thermokit.certification.observations import Observation
-from thermokit.certification.pairs import Pair, Pairs, pairs_of
+from thermokit.certification.pairs import Pair, Pairs, measured_pairs
 from thermokit.domain.arrays import Array, spread
 from thermokit.fitting.objective import CLEARANCE, Objective
 
@@ -20,7 +20,7 @@ MOST_STATES = 6  # for each pair; the parameters change smoothly between them
 
 
 def _edge_rows(observations: Sequence[Observation], pair: Pair, splits: bool) -> list[list[float]]:
-    rows = [o for o in observations if o.present[[*pair]].all()]
+    rows = [o for o in observations if o.holds(pair)]
     rows = sorted({(o.T, o.P): o for o in rows}.values(), key=lambda o: (o.T, o.P))
     table = []
     for o in spread(rows, MOST_STATES):
@@ -28,7 +28,7 @@ def _edge_rows(observations: Sequence[Observation], pair: Pair, splits: bool) ->
         x[1:] = np.nan
         x[0, [*pair]] = 0.5
         if splits:
-            measured = o.kind in ("LLE", "VLLE") and o.present.sum() == 2
+            measured = o.kind in ("LLE", "VLLE") and o.size == 2
             x[:2] = o.floored(1e-9)[:2] if measured else 0.0
             if not measured:
                 x[:2, [*pair]] = [[0.01, 0.99], [0.99, 0.01]]
@@ -44,7 +44,7 @@ class Barrier:
         observations, system = objective.observations, objective.space.model._system
         table = np.array([
             row
-            for pair in sorted({pair for o in observations for pair in pairs_of(o.present)})
+            for pair in sorted(measured_pairs(observations))
             for row in _edge_rows(
                 observations, pair, pair in pairs.demixing if strict else pairs.may_split(pair)
             )

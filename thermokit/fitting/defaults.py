@@ -109,7 +109,7 @@ def suggest_model(data: Dataset | Sequence[Dataset]) -> EnergyModel:
 def _temperature_terms(rows: Sequence[Observation], dense: bool) -> int:
     """How many temperature terms one pair's rows can support, from 0 to 2."""
     T = np.unique(np.round([o.T for o in rows]))
-    binary = [o for o in rows if o.present.sum() == 2]
+    binary = [o for o in rows if o.size == 2]
     liquid = np.unique(np.round([o.T for o in binary if o.kind in LIQUID_KINDS]))
     if len(binary) == len(rows) and len(liquid) >= 3 and np.ptp(liquid) >= 15:
         return 2
@@ -132,7 +132,7 @@ def default_free(
         ladder = []
     names: list[str] = []
     for pair in sorted(pairs):
-        rows = [o for o in observations if o.present[[*pair]].all()]
+        rows = [o for o in observations if o.holds(pair)]
         for name in [main, *ladder[: _temperature_terms(rows, model._system.main.dense)]]:
             names += map(blocks[name].entry_name, entries_for(model, blocks[name], [pair]))
     return names
@@ -142,7 +142,7 @@ def default_settings(
     model: EnergyModel, observations: Sequence[Observation], free: int
 ) -> Settings:
     liquids = any(o.kind in LIQUID_KINDS for o in observations)
-    binary = all(o.present.sum() == 2 for o in observations)
+    binary = all(o.size == 2 for o in observations)
     if model._system.main.rough or (model._system.main.dense and free <= 3):
         return PRESETS["cubic_vle"]
     if not liquids:

@@ -113,7 +113,7 @@ class Objective:
         for k, (o, task) in enumerate(zip(observations, tasks, strict=True)):
             own = self._entries(o, task, self.find_T[k])
             entries += [(k, *e) for e in own]
-            m = int(np.count_nonzero(o.present))
+            m = o.size
             # A tie line laid through the measured midpoint spends m - 2 of its measurements.
             through_middle = task in ("LLE", "VLE", "VLLE", "solubility")
             measured = (

@@ -96,7 +96,7 @@ def isotherms_of(
         return []
     groups: dict[tuple[bytes, float], list[Observation]] = {}
     for o in observations:
-        if o.present.sum() == 2 and len(o.row.phases) == 2:
+        if o.size == 2 and len(o.row.phases) == 2:
             groups.setdefault((o.present.tobytes(), o.T), []).append(o)
     return [Isotherm(space, rows, tolerance, stable and _one_gap(rows)) for rows in groups.values()]
 

@@ -16,7 +16,7 @@ from thermokit.certification.observations import (
     as_datasets,
     observe,
 )
-from thermokit.certification.pairs import infer_pairs, named_pairs
+from thermokit.certification.pairs import infer_pairs, measured_pairs, named_pairs
 from thermokit.certification.temperature_scan import with_scan
 from thermokit.domain import units
 from thermokit.domain.arrays import choice, number, whole_number
@@ -39,7 +39,6 @@ from thermokit.fitting.space import (
     InverseTemperatureSpace,
     Space,
     entries_for,
-    measured_pairs,
     resolve,
 )
 from thermokit.fitting.tangent_estimator import estimate_by_tangents
@@ -86,7 +85,7 @@ class BilevelProblem:
         }
         self._pairs = infer_pairs(self._observations, declared["miscible"], declared["demixing"])
         split = measured_pairs(
-            [o for o in self._observations if o.kind in LIQUID_KINDS and o.present.sum() == 2]
+            [o for o in self._observations if o.kind in LIQUID_KINDS and o.size == 2]
         )
         if declared["miscible"] & (declared["demixing"] | split):
             raise InputError(

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from thermokit.certification.observations import Observation
-from thermokit.certification.pairs import Pair, pairs_of
+from thermokit.certification.pairs import Pair
 from thermokit.domain import units
 from thermokit.domain.arrays import Array, finite_array
 from thermokit.domain.errors import ComponentError, InputError
@@ -36,11 +35,6 @@ def entries_for(model: EnergyModel, block: Block, pairs: Iterable[Pair]) -> list
         for b in model._labels_of(j)
     }
     return [entry for entry in block.entries() if not entry or frozenset(entry) in wanted]
-
-
-def measured_pairs(observations: Sequence[Observation]) -> set[Pair]:
-    patterns = {o.present.tobytes(): o.present for o in observations}
-    return {pair for present in patterns.values() for pair in pairs_of(present)}
 
 
 def _locate(model: EnergyModel, block: Block, label: str) -> int:

@@ -83,10 +83,9 @@ def _sketch(s: Array, curve: Array, line: Array, marks: Array) -> dict[str, Any]
 
 def _section(claim: Claim, record: Record) -> dict[str, Any]:
     """g and M along the tie line, extended both ways to the edge of the simplex."""
-    surface, found = claim.surface, claim.slots is not None
-    x = claim.own if found else claim.observation.phases
+    surface, x = claim.surface, claim.observation.phases if claim.own is None else claim.own
     entry = {"record": record, "measured": claim.observation.phases, "g": None}
-    plane = surface.plane_through(x, claim.sides if found else None)
+    plane = surface.plane_through(x, claim.sides)
     if len(x) < 2 or np.isnan(plane).any() or abs(x[1] - x[0]).max() < 1e-12:
         return entry
     along = (x[1] - x[0]) * np.sign((x[1] - x[0])[surface.present][0] or 1.0)

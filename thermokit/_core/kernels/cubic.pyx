@@ -10,8 +10,8 @@ from thermokit._core.kernel cimport GAS_CONSTANT, LIQUID, T_REFERENCE, Density, 
 from thermokit._core.kernels.cubic_roots cimport cubic_packing
 from thermokit._core.kernels.terms cimport nrtl_constants, nrtl_energy
 from thermokit._core.numbers cimport (
-    MAX_COMPONENTS, MAX_VARIABLES, Curve1, dot, exp, inverse, ln, lower, quadratic, root, square,
-    total,
+    MAX_COMPONENTS, MAX_VARIABLES, Curve1, Many, Three, Two, component_count, dot, exp, inverse, ln,
+    lower, quadratic, root, square, total,
 )
 
 include "dispatch.pxi"
@@ -99,6 +99,47 @@ cdef void energy(Layout* layout, coef* c, num* v, num* out) noexcept nogil:
     out[0] = -total(v, layout.n) * ln(-eta + 1.0) - out[0] * attraction
 
 
+cdef bint written_out(component_count size, double* c, double* x, double p, Side side,
+                      Density* density, double* ln_phi, double* hessian) noexcept nogil:
+    """For the quadratic rule, the derivatives of `energy` written out: flashes live here."""
+    cdef int i, j, n = size.value()
+    cdef double* bi = c + SCALARS
+    cdef double* aij = bi + 2 * n
+    cdef double slope[MAX_COMPONENTS]  # of N a/(bRT) in n_i
+    cdef double a = 0, b = 0, row
+    for i in range(n):
+        row = 0
+        for j in range(n):
+            row += aij[i * n + j] * x[j]
+        slope[i] = row
+        a += x[i] * row
+        b += x[i] * bi[i]
+    cdef double by_b = 1 / b, alpha = a * by_b, beta = b * p
+    cdef double eta = cubic_packing(alpha, beta, c[D1] + c[D2], c[D1] * c[D2], side == LIQUID,
+                                    density.eta)
+    cdef double Z = beta / eta, first = 1 + c[D1] * eta, second = 1 + c[D2] * eta
+    cdef double f = log(first / second) * c[BY_SPREAD], free = log(Z * (1 - eta))
+    density.eta, density.covolume = eta, b
+    for i in range(n):
+        slope[i] = (2 * slope[i] - alpha * bi[i]) * by_b
+        ln_phi[i] = bi[i] * by_b * (Z - 1) - free - slope[i] * f
+    if hessian == NULL:
+        return isfinite(free + f)
+    cdef double cross[MAX_COMPONENTS]
+    cdef double rise = eta / (first * second), void = 1 / (1 - eta), share, other
+    cdef double by_stiffness = 1 / (
+        eta * void * void + Z - alpha * rise * (1 - c[D1] * c[D2] * eta * eta) * rise / eta)
+    for i in range(n):
+        share = bi[i] * by_b
+        cross[i] = void - slope[i] * rise - share * Z
+        for j in range(i + 1):
+            other = bi[j] * by_b
+            hessian[i * n + j] = hessian[j * n + i] = (
+                (1 - share) * (1 - other) - cross[i] * cross[j] * by_stiffness
+                - f * (2 * aij[i * n + j] * by_b - slope[i] * other - slope[j] * share))
+    return isfinite(free + f + by_stiffness)
+
+
 cdef class Cubic(Formula):
     """`rule` is "quadratic", "huron-vidal" or "dwpm"."""
 
@@ -126,42 +167,10 @@ cdef class Cubic(Formula):
 
     cdef bint phase(self, double* c, double* x, double p, Side side, Density* density,
                     double* ln_phi, double* hessian) noexcept nogil:
-        """For the quadratic rule, the derivatives of `energy` written out: flashes live here."""
         if self.layout.variant != QUADRATIC or c[HAS_LIJ] > 0 or c[D1] == 0:
             return Kernel.phase(self, c, x, p, side, density, ln_phi, hessian)
-        cdef int i, j, n = self.layout.n
-        cdef double* bi = c + SCALARS
-        cdef double* aij = bi + 2 * n
-        cdef double slope[MAX_COMPONENTS]  # of N a/(bRT) in n_i
-        cdef double a = 0, b = 0, row
-        for i in range(n):
-            row = 0
-            for j in range(n):
-                row += aij[i * n + j] * x[j]
-            slope[i] = row
-            a += x[i] * row
-            b += x[i] * bi[i]
-        cdef double by_b = 1 / b, alpha = a * by_b, beta = b * p
-        cdef double eta = cubic_packing(alpha, beta, c[D1] + c[D2], c[D1] * c[D2], side == LIQUID,
-                                        density.eta)
-        cdef double Z = beta / eta, first = 1 + c[D1] * eta, second = 1 + c[D2] * eta
-        cdef double f = log(first / second) * c[BY_SPREAD], free = log(Z * (1 - eta))
-        density.eta, density.covolume = eta, b
-        for i in range(n):
-            slope[i] = (2 * slope[i] - alpha * bi[i]) * by_b
-            ln_phi[i] = bi[i] * by_b * (Z - 1) - free - slope[i] * f
-        if hessian == NULL:
-            return isfinite(free + f)
-        cdef double cross[MAX_COMPONENTS]
-        cdef double rise = eta / (first * second), void = 1 / (1 - eta), share, other
-        cdef double by_stiffness = 1 / (
-            eta * void * void + Z - alpha * rise * (1 - c[D1] * c[D2] * eta * eta) * rise / eta)
-        for i in range(n):
-            share = bi[i] * by_b
-            cross[i] = void - slope[i] * rise - share * Z
-            for j in range(i + 1):
-                other = bi[j] * by_b
-                hessian[i * n + j] = hessian[j * n + i] = (
-                    (1 - share) * (1 - other) - cross[i] * cross[j] * by_stiffness
-                    - f * (2 * aij[i * n + j] * by_b - slope[i] * other - slope[j] * share))
-        return isfinite(free + f + by_stiffness)
+        if self.layout.n == 2:
+            return written_out(Two(), c, x, p, side, density, ln_phi, hessian)
+        if self.layout.n == 3:
+            return written_out(Three(), c, x, p, side, density, ln_phi, hessian)
+        return written_out(Many(self.layout.n), c, x, p, side, density, ln_phi, hessian)
