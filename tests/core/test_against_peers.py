@@ -11,7 +11,7 @@ import thermokit as tk
 from tests.core.test_models import GASES, KIJ, POLAR, TAU, X
 from thermokit import Q_
 from thermokit._core.kernel import R
-from validation.bench.libraries import feos_model
+from validation.bench.peer_models import feos_model
 
 T = 310.0
 WARM = Q_(T, "K")

@@ -1,8 +1,10 @@
 """What has no peer: proofs, scaling, memory, start-up, and the bare kernel as the floor."""
 
+import os
 import resource
 import subprocess
 import sys
+import tempfile
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
@@ -13,7 +15,8 @@ import numpy as np
 import thermokit as tk
 from thermokit import Q_
 from thermokit.equilibrium.surface import Surface
-from validation.bench import libraries, workloads
+from validation.bench import workloads
+from validation.bench.fits import kij_by_us, nrtl_by_us
 from validation.bench.timing import best_time, in_child
 from validation.paper.liquids import BUTANOL
 
@@ -52,7 +55,7 @@ def fits() -> Iterator[Row]:
     butanol = tk.datasets.load("butanol_water_lle")
     yield (
         "Six-parameter butanol fit, proved",
-        best_time(partial(libraries.nrtl_by_us, butanol))[0],
+        best_time(partial(nrtl_by_us, butanol))[0],
         "s",
         1,
     )
@@ -61,7 +64,7 @@ def fits() -> Iterator[Row]:
     yield "Ternary LLE fit with its certificate", best_time(problem.fit)[0], "s", 3
     costs = []
     for count in (60, 600):
-        fit = partial(libraries.kij_by_us, workloads.noisy_tie_lines(count), True)
+        fit = partial(kij_by_us, workloads.noisy_tie_lines(count), True)
         seconds = best_time(fit)[0]
         tracemalloc.start()
         fit()
@@ -107,17 +110,20 @@ def footprint() -> Iterator[Row]:
         500,
     )
 
-    def start_up(*arguments: str) -> float:
-        return best_time(
-            lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 3
-        )[0]
+    with tempfile.TemporaryDirectory() as cache:
+        # With byte code, as after an install: else the time is that of compiling the source.
+        settings = os.environ | {"PYTHONPYCACHEPREFIX": cache, "PYTHONDONTWRITEBYTECODE": ""}
 
-    base = start_up("-c", "import numpy, pint")
-    whole = start_up(
-        "-c", "import thermokit; thermokit.BilevelProblem, thermokit.NRTL, thermokit.Q_"
-    )
-    yield "Import with the fit and the models, beyond NumPy and pint", whole - base, "s", 0.3
-    yield "thermokit --help", start_up("-m", "thermokit", "--help"), "s", 0.3
+        def start_up(*arguments: str) -> float:
+            command = [sys.executable, *arguments]
+            run = partial(subprocess.run, command, check=True, capture_output=True, env=settings)
+            return best_time(run, 1.5)[0]
+
+        whole = "import thermokit as tk; tk.BilevelProblem, tk.NRTL, tk.PengRobinson, tk.Q_"
+        commands = [("-c", "import numpy, pint"), ("-c", whole), ("-m", "thermokit", "--help")]
+        times = np.min([[start_up(*own) for own in commands] for _ in range(3)], axis=0)
+    yield "Import with the fit and the models, beyond NumPy and pint", times[1] - times[0], "s", 0.3
+    yield "thermokit --help", times[2], "s", 0.3
 
 
 def rows(only: str = "") -> Iterator[list[object]]:

@@ -9,37 +9,28 @@ import numpy as np
 import thermokit as tk
 from thermokit import Q_
 from validation import judge
-from validation.bench import libraries as run
-from validation.bench import workloads
+from validation.bench import fits, workloads
+from validation.bench import flashes as run
 from validation.bench.timing import best_time, in_child
 
-CUBIC_PEERS = [run.thermopack, run.vle_thermo, run.feos, run.yaeos, run.thermo]
+CUBIC = [run.thermopack, run.vle_thermo, run.feos, run.yaeos, run.coolprop, run.thermo]
+SAFT = [run.feos, run.thermopack]
 
 # The name, the workload, our call, the peers, and the required ratio and the goal.
 EQUILIBRIA = [
-    ("PR flash, 3 components", workloads.ternary, run.ours, CUBIC_PEERS, (2, 4)),
+    ("PR flash, 3 components", workloads.ternary, run.ours, CUBIC, (2, 4)),
     ("PR batch, against thermopack", workloads.ternary, run.ours_batch, [run.thermopack], (6, 15)),
-    (
-        "PR batch, against vle-thermo's",
-        workloads.ternary,
-        run.ours_batch,
-        [run.vle_thermo_batch],
-        (1, 1),
-    ),
-    (
-        "PR batch, 2 threads against 1",
-        workloads.ternary,
-        run.ours_batch_two_threads,
-        [run.ours_batch],
-        (1.7, 1.7),
-    ),
-    ("PR flash, 10 components", workloads.natural_gas, run.ours, CUBIC_PEERS, (2, 4)),
-    ("PR bubble pressure", workloads.bubble_points, run.ours, CUBIC_PEERS[:-1], (3, 8)),
-    ("NRTL split", workloads.liquid_splits, run.ours, [run.yaeos], (3, 10)),
-    ("PC-SAFT flash, alkanes", workloads.saft_alkanes, run.ours, [run.feos], (2, 5)),
+    ("PR batch, against vle-thermo's", workloads.ternary, run.ours_batch, [run.vle_thermo_batch],
+     (1, 1)),
+    ("PR batch, 2 threads against 1", workloads.ternary, run.ours_batch_two_threads,
+     [run.ours_batch], (1.7, 1.7)),
+    ("PR flash, 10 components", workloads.natural_gas, run.ours, CUBIC, (2, 4)),
+    ("PR bubble pressure", workloads.bubble_points, run.ours, CUBIC, (3, 8)),
+    ("NRTL split", workloads.liquid_splits, run.ours, [run.yaeos, run.phasepy], (3, 10)),
+    ("PC-SAFT flash, alkanes", workloads.saft_alkanes, run.ours, SAFT, (2, 5)),
     ("PC-SAFT flash, associating", workloads.saft_associating, run.ours, [run.feos], (2, 5)),
-    ("PR, three phases", workloads.three_phases, run.ours, CUBIC_PEERS, (1, 1)),
-]
+    ("PR, three phases", workloads.three_phases, run.ours, CUBIC, (1, 1)),
+]  # fmt: skip
 
 Timing = tuple[float, int]  # seconds for one answer, and how many answers were wrong
 
@@ -78,7 +69,7 @@ def _agrees(x: Any, reference: Any) -> bool:
 
 def _time_equilibria(runner: Any, work: workloads.Workload, references: list[Any]) -> Timing:
     call, decode = runner(work)
-    seconds, results = best_time(call, 0.4)
+    seconds, results = best_time(call, 0.25)
     answers = decode(results)
     return seconds / len(answers), sum(
         not _agrees(*pair) for pair in zip(answers, references, strict=False)
@@ -86,13 +77,13 @@ def _time_equilibria(runner: Any, work: workloads.Workload, references: list[Any
 
 
 def _time_fit(fit: Any, data: tk.Dataset, low: float, high: float) -> Timing:
-    seconds, result = best_time(lambda: fit(data), 1.0)
+    seconds, result = best_time(lambda: fit(data), 0.6)
     return seconds, int(not low <= result <= high)
 
 
 def _duel(timer: Any, ours: Any, rival: Any) -> list[Timing]:
     """Time two by turns, so that a slow spell of the machine hits both."""
-    rounds = [[timer(own) for own in (ours, rival)] for _ in range(3)]
+    rounds = [[timer(own) for own in (ours, rival)] for _ in range(5)]
     return [min(own) for own in zip(*rounds, strict=True)]
 
 
@@ -113,16 +104,14 @@ def _row(
     ratio = timings[rival][0] / ours[0] if rival else None
 
     def text(timing: Timing | None) -> str:
-        return (
-            "did not run"
-            if timing is None
-            else f"{1e6 * timing[0]:,.1f}" + f" ({timing[1]} wrong)" * bool(timing[1])
-        )
+        if timing is None:
+            return "did not run"
+        return f"{1e6 * timing[0]:,.1f}" + f" ({timing[1]} wrong)" * bool(timing[1])
 
     theirs = {peer: f"{_label(peer)} {text(timing)}" for peer, timing in timings.items()}
-    met = ratio is not None and ratio >= targets[0] and not ours[1]
+    reached = 0 if ratio is None or ours[1] else sum(ratio >= target for target in targets)
     return [name, text(ours), theirs.pop(rival, None), ratio, "{:g}, {:g}".format(*targets),
-            "met" if met else "SHORT", "; ".join(theirs.values())]  # fmt: skip
+            ("SHORT", "required", "goal")[reached], "; ".join(theirs.values())]  # fmt: skip
 
 
 def _label(function: Any) -> str:
@@ -133,35 +122,16 @@ def rows(only: str = "") -> Iterator[list[object]]:
     for name, make, ours, peers, targets in EQUILIBRIA:
         if only in name:
             work = make()
-            references = _references(work)
-            yield _row(
-                name,
-                partial(_time_equilibria, work=work, references=references),
-                ours,
-                peers,
-                targets,
-            )
-    lines, butanol = (
-        (workloads.noisy_tie_lines(), 0.098, 0.102),
-        (tk.datasets.load("butanol_water_lle"), 0, 1.27e-5),
-    )
-    kij_peers = [run.kij_by_feos, run.kij_by_thermopack, run.kij_by_vle_thermo]
-    for name, ours, peers, case, targets in (
-        ("Fit kij to 60 tie lines", run.kij_by_us, kij_peers, lines, (1, 3)),
-        ("Fit kij, with proofs", run.kij_by_us_with_proofs, kij_peers, lines, (0.5, 1)),
-        (
-            "Fit NRTL to 8 tie lines, proved",
-            run.nrtl_by_us,
-            [run.nrtl_by_phasepy],
-            butanol,
-            (10, 40),
-        ),
-    ):
+            timer = partial(_time_equilibria, work=work, references=_references(work))
+            yield _row(name, timer, ours, peers, targets)
+    kij_peers = [fits.kij_by_feos, fits.kij_by_thermopack, fits.kij_by_vle_thermo]
+    kij = partial(_time_fit, data=workloads.noisy_tie_lines(), low=0.098, high=0.102)
+    nrtl = partial(_time_fit, data=tk.datasets.load("butanol_water_lle"), low=0, high=1.27e-5)
+    for name, *case in (
+        ("Fit kij to 60 tie lines", kij, fits.kij_by_us, kij_peers, (1, 3)),
+        ("Fit kij, with proofs", kij, fits.kij_by_us_with_proofs, kij_peers, (0.5, 1)),
+        ("Fit NRTL to 8 tie lines, proved", nrtl, fits.nrtl_by_us, [fits.nrtl_by_phasepy],
+         (10, 40)),
+    ):  # fmt: skip
         if only in name:
-            yield _row(
-                name,
-                partial(_time_fit, data=case[0], low=case[1], high=case[2]),
-                ours,
-                peers,
-                targets,
-            )
+            yield _row(name, *case)

@@ -14,7 +14,7 @@ def best_time(call: Callable[[], Any], budget: float = 1.0) -> tuple[float, Any]
     The first run also loads things, so it counts only if it is far too long to repeat.
     """
     times: list[float] = []
-    while not times or (times[0] < 20 and sum(times[1:]) < budget):
+    while not times or (times[0] < 5 and sum(times[1:]) < budget):
         start = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - start)

@@ -18,9 +18,8 @@ class Workload:
     states: list[tuple[float, Any, Any]]
 
     @property
-    def constants(self) -> Any:
-        """Rows of Tc, Pc, omega and molar mass."""
-        return self.model.mixture._constants("Tc", "Pc", "omega", "molar_mass")
+    def bubble(self) -> bool:
+        return self.states[0][1] is None
 
 
 def _grid(
