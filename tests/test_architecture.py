@@ -69,10 +69,9 @@ def public_api():
         lines.append(name + (signature(value) if inspect.isfunction(value) else ""))
         if not inspect.isclass(value) or not value.__module__.startswith("thermokit"):
             continue
-        if (
-            inspect.isfunction(value.__init__)
-            and "__dataclass_fields__" not in vars(value)
-            and name != "Equilibrium"
+        only_returned = "__dataclass_fields__" in vars(value) or name == "Equilibrium"
+        if inspect.isfunction(value.__init__) and (
+            not only_returned or name in ("Level", "Settings")
         ):
             lines.append(f"{name}.__init__{signature(value.__init__)}")
         own = [base for base in value.__mro__ if base.__module__.startswith("thermokit")]
@@ -107,21 +106,10 @@ def test_an_unbuilt_checkout_says_how_to_build(tmp_path):
 
 
 def test_heavy_libraries_load_only_when_needed():
-    heavy = "print([m for m in ({}) if m in sys.modules])"
-    library = "import sys, thermokit as tk; tk.BilevelProblem, tk.NRTL(['A', 'B']); "
-    assert (
-        python(
-            [
-                "-c",
-                library
-                + heavy.format(
-                    "'scipy.optimize', 'scipy.stats', 'chemicals', 'pandas', 'matplotlib'"
-                ),
-            ]
-        ).stdout
-        == "[]\n"
-    )
-    assert (
-        python(["-c", "import sys, thermokit.cli; " + heavy.format("'numpy', 'pint'")]).stdout
-        == "[]\n"
-    )
+    def loaded(code, *modules):
+        return python(["-c", f"import sys; {code}; print([*{set(modules)} & sys.modules.keys()])"])
+
+    library = "import thermokit as tk; tk.BilevelProblem, tk.NRTL(['A', 'B'])"
+    heavy = "scipy.optimize", "scipy.stats", "chemicals", "pandas", "matplotlib"
+    assert loaded(library, *heavy).stdout == "[]\n"
+    assert loaded("import thermokit.cli", "numpy", "pint").stdout == "[]\n"

@@ -5,6 +5,9 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import thermokit as tk
+from validation.paper import industrial, rows
+
+PRESSURE = "Vapor or sublimation pressure, kPa"
 
 
 def compound(number, name, formula):
@@ -58,7 +61,7 @@ REPORT = {
     "Citation": {"sTitle": "Synthetic", "sDOI": "10.0/none"},
     "Compound": [compound(1, "methanol", "CH4O"), compound(2, "water", "H2O")],
     "PureOrMixtureData": [
-        block("Vapor or sublimation pressure, kPa", "Liquid", [(0.2, 30), (0.5, 45), (0.8, 60)]),
+        block(PRESSURE, "Liquid", [(0.2, 30), (0.5, 45), (0.8, 60)]),
         block("Mole fraction", "Gas", [(0.8, 0.9), (0.5, 0.7)]),
         block("Viscosity, Pa*s", "Liquid", [(0.5, 1e-3)]),
     ],
@@ -96,9 +99,27 @@ def test_blocks_are_joined_on_their_variables(tmp_path, form):
     assert tk.Dataset.read(path, ["water", "methanol"]).tie_lines[0].phases[1, 1] in (0.7, 0.9)
 
 
+def test_validation_takes_absent_data_as_thermoml(tmp_path, monkeypatch):
+    monkeypatch.setattr(rows, "DATA", tmp_path)
+    with pytest.raises(rows.Absent, match=r"doi:10\.1021/acs\.jced\.9b01082"):
+        next(industrial.sour_gas_ternary())
+    model = tk.PengRobinson(["pentane", "H2S"], kij=0.063431)
+    points = {x: model.bubble_pressure("344.261 K", [x, 1 - x]) for x in (0.3, 0.5, 0.7, 0.9)}
+    blocks = [
+        block(PRESSURE, "Liquid", [(x, own.P.m_as("kPa")) for x, own in points.items()]),
+        block("Mole fraction", "Gas", [(x, own.vapor.x[0]) for x, own in points.items()]),
+    ]
+    compounds = [compound(1, "pentane", "C5H12"), compound(2, "hydrogen sulfide", "H2S")]
+    report = as_xml(ET.Element("DataReport"), {"Compound": compounds, "PureOrMixtureData": blocks})
+    text = ET.tostring(report, "unicode").replace("Mass", "Mole").replace(">330<", ">344.261<")
+    (tmp_path / "paper").mkdir()
+    (tmp_path / "paper" / "reamer1953.xml").write_text(text)
+    assert next(industrial.pentane_h2s_isotherm()).ours == pytest.approx(0.063431, abs=1e-6)
+
+
 def test_repeats_that_leave_the_partner_unclear_are_not_joined():
     blocks = [
-        block("Vapor or sublimation pressure, kPa", "Liquid", [(0.5, 45), (0.5, 46)]),
+        block(PRESSURE, "Liquid", [(0.5, 45), (0.5, 46)]),
         block("Mole fraction", "Gas", [(0.5, 0.7), (0.5, 0.8)]),
     ]
     data = tk.Dataset.read(json.dumps(REPORT | {"PureOrMixtureData": blocks}, indent=1))

@@ -13,6 +13,12 @@ import thermokit as tk
 from validation.common import NO_DATA, OUTPUT, measured_sets, table
 
 FOLDER = OUTPUT / "corpus"
+VERDICTS = ("proved", "sampled", "undecided", "refuted", "failed")
+
+
+def has_nan(fit: tk.FitResult) -> bool:
+    groups = fit.parameters, fit.standard_errors, fit.deviations.to_dict()
+    return any(isinstance(v, float) and math.isnan(v) for group in groups for v in group.values())
 
 
 def main(pattern: str) -> int:
@@ -36,46 +42,16 @@ def main(pattern: str) -> int:
             [
                 kind,
                 len(own),
-                *(counts[v] for v in ("proved", "sampled", "undecided", "refuted", "failed")),
+                *(counts[v] for v in VERDICTS),
                 *(float(column.median()) if len(column) else None for column in medians),
                 float(own.seconds.max()),
             ]
         )
-    print(
-        table(
-            [
-                "Data",
-                "Sets",
-                "Proved",
-                "Sampled",
-                "Undecided",
-                "Refuted",
-                "Failed",
-                "AAD P (%)",
-                "AAD y",
-                "RMSD x",
-                "Median s",
-                "Longest s",
-            ],
-            rows,
-        )
-    )
+    header = ["Data", "Sets", *map(str.capitalize, VERDICTS), "AAD P (%)", "AAD y", "RMSD x"]
+    print(table([*header, "Median s", "Longest s"], rows))
     for name, row in frame[~frame.verdict.isin(["proved", "sampled"])].iterrows():
         print(f"{row.verdict}: {name} ({row.message})")
-    with_nan = [
-        entry.name
-        for entry in batch.values()
-        if entry.fit
-        and any(
-            isinstance(value, float) and math.isnan(value)
-            for values in (
-                entry.fit.parameters,
-                entry.fit.standard_errors,
-                entry.fit.deviations.to_dict(),
-            )
-            for value in values.values()
-        )
-    ]
+    with_nan = [entry.name for entry in batch.values() if entry.fit and has_nan(entry.fit)]
     print(f"{len(batch)} sets in {seconds:.0f} s; with NaN: {with_nan}")
     met = clean.get("lle2", (1, 1))[0] >= 0.97 and clean.get("lle3", (1, 1))[1] >= 0.9
     return int(bool(with_nan) or (frame.verdict == "failed").any() or not met)

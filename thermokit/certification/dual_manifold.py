@@ -16,7 +16,7 @@ from thermokit.domain.dataset import Dataset
 from thermokit.domain.errors import ConvergenceError, InputError
 from thermokit.domain.measurements import TieLine
 from thermokit.domain.mixture import Composition
-from thermokit.domain.units import ATMOSPHERE, quantity, state_text
+from thermokit.domain.units import ATMOSPHERE, Quantity, quantity, state_text
 from thermokit.equilibrium import landscape
 from thermokit.equilibrium.surface import TOLERANCE, Surface, height
 from thermokit.models.energy_model import EnergyModel
@@ -25,6 +25,8 @@ TERMS = ("tangent", "plane", "topological", "local", "phase", "convexity")
 
 
 class Extremum(NamedTuple):
+    """A composition, and M there in G/RT."""
+
     x: Array
     value: float
 
@@ -54,6 +56,12 @@ class DualManifold:
     [('metastable', 0.154)]
     """
 
+    model: EnergyModel
+    tie_lines: tuple[TieLine, ...]
+    T: Quantity
+    P: Quantity
+    planes: Array
+
     def __init__(
         self, model: EnergyModel, tie_lines: TieLine | Sequence[TieLine] | Dataset, *,
         epsilon: float = 1e-7, tolerance: float = TOLERANCE,
@@ -63,8 +71,8 @@ class DualManifold:
         if data.points or len({(row._T, row._P) for row in data}) > 1:
             raise InputError(f"A dual manifold takes tie lines at one T and P, not {data}")
         self.model, self.tie_lines = model, data.tie_lines
-        self.epsilon = number(epsilon, "epsilon", 0, 0.1)
-        self.tolerance = number(tolerance, "tolerance", 0)
+        self._epsilon = number(epsilon, "epsilon", 0, 0.1)
+        self._tolerance = number(tolerance, "tolerance", 0)
         first = self.tie_lines[0]
         self.T, self.P = first.T, first.P
         system = model._system if first._P else model._liquid_system()
@@ -139,7 +147,7 @@ class DualManifold:
         found = []
         for k, (x, values) in enumerate(self._lows):
             for index in landscape.unclaimed(x, self.tie_lines[k].phases):
-                if values[index] < -self.tolerance:
+                if values[index] < -self._tolerance:
                     found.append((k, Extremum(frozen(x[index]), float(values[index]))))
         return found
 
@@ -155,7 +163,7 @@ class DualManifold:
         pairs = self._pairs or infer_pairs(observe(mixture, [Dataset(mixture, self.tie_lines)])[0])
         present = np.any([surface.present for surface in self._surfaces], axis=0)
         surface = self._surfaces[0].restricted(tuple(np.flatnonzero(present)))
-        effort = Effort(self.tolerance, None)
+        effort = Effort(self._tolerance, None)
         found = check_topology(surface, mixture.names, pairs, evidence, effort)[0].defects
         # A well inside a measured split cuts it in two; that is the same defect again.
         wells = np.array([minimum.x for _, minimum in self._further_minima]).reshape(
@@ -195,7 +203,7 @@ class DualManifold:
             return dict.fromkeys(TERMS, np.inf)
         for surface, row in zip(self._surfaces, self.tie_lines, strict=True):
             for other in row.phases[1:]:
-                terms["tangent"] += chord_dips(surface, row.phases[0], other, self.epsilon).sum()
+                terms["tangent"] += chord_dips(surface, row.phases[0], other, self._epsilon).sum()
         measured = np.vstack([row.phases for row in self.tie_lines])
         for k, (x, value) in self._further_minima:
             terms["plane"] -= value
@@ -217,7 +225,7 @@ class DualManifold:
     def objective(self) -> float:
         """((tangent + plane + topological + local + convexity) / epsilon)^2 + phase."""
         rest = sum(value for name, value in self.terms.items() if name != "phase")
-        return (rest / self.epsilon) ** 2 + self.terms["phase"]
+        return (rest / self._epsilon) ** 2 + self.terms["phase"]
 
     def __repr__(self) -> str:
         state = state_text(self.tie_lines[0]._T, self.tie_lines[0]._P)

@@ -69,13 +69,13 @@ def _fit_folder(
 ) -> int:
     from thermokit.cli import inputs, output
     from thermokit.domain.errors import InputError
-    from thermokit.io.batch import Entry, fit_many
+    from thermokit.io.batch import BatchEntry, fit_many
 
     for key in ("report", "pinned", "miscible", "demixing"):
         if given[key]:
             raise InputError(f"--{key} is for one fit, not for a folder")
 
-    def progress(entry: Entry, done: int, total: int) -> None:
+    def progress(entry: BatchEntry, done: int, total: int) -> None:
         earlier = " (done earlier)" if entry.resumed else ""
         output.say(f"{done}/{total} {entry.name}: {entry.verdict}{earlier}")
 
@@ -85,7 +85,7 @@ def _fit_folder(
     batch = fit_many(
         source, folder, model=model, read=read, free=free, progress=progress, **options
     )
-    output.show(as_json, batch, [entry.summary() for entry in batch.values()])
+    output.show(as_json, batch, [entry._summary() for entry in batch.values()])
     output.say(f"The fits are in {folder}")
     verdicts = {entry.verdict for entry in batch.values()}
     return min((code for verdict, code in o.EXIT_CODES.items() if verdict in verdicts), default=0)

@@ -44,7 +44,7 @@ class SurfaceFit:
             *(f"{k} = {v:.6g}" for k, v in self.parameters.items()),
         ]
         lines += [f"another minimum is as low, at {vector_text(x)}" for x in self.rivals]
-        return "\n  ".join(lines + self.identifiability.remarks())
+        return "\n  ".join(lines + self.identifiability._remarks())
 
 
 class SurfaceProblem:

@@ -127,7 +127,7 @@ class MultilevelProblem:
         names = [name for level in levels for name in level.variables]
         if len(set(names)) < len(names):
             raise InputError(f"Each variable belongs to one level, but these are {names}")
-        self.levels, self.problem, self._options = tuple(levels), problem, options
+        self._levels, self._problem, self._options = tuple(levels), problem, options
         self._solved: list[list[tuple[dict[str, Any], Any]]] = [[] for _ in range(len(levels) + 1)]
 
     def solve(
@@ -148,8 +148,8 @@ class MultilevelProblem:
                 above.read |= read
                 return result
         own = _Watched(above.known)
-        if depth == len(self.levels):
-            fit = self.problem(own).fit(**self._options)
+        if depth == len(self._levels):
+            fit = self._problem(own).fit(**self._options)
             result = fit if fit.certificate.verdict in ("proved", "sampled") else None
         else:
             result = self._optimise(depth, own, progress)
@@ -158,7 +158,7 @@ class MultilevelProblem:
         return result
 
     def _optimise(self, depth: int, above: _Watched, progress: Any) -> MultilevelResult | None:
-        level = self.levels[depth]
+        level = self._levels[depth]
         ranges = {name: own for name, own in level.variables.items() if isinstance(own, tuple)}
         choices = {name: own for name, own in level.variables.items() if name not in ranges}
         trials: list[tuple[dict[str, Any], float, Any]] = []

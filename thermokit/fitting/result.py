@@ -33,6 +33,8 @@ class Optimum(NamedTuple):
 
 
 class Band(NamedTuple):
+    """A prediction between its confidence limits, each in the prediction's own unit."""
+
     low: Any
     value: Any
     high: Any

@@ -32,7 +32,7 @@ class Identifiability:
     collinear: tuple[tuple[str, str], ...] = ()
     on_bounds: tuple[str, ...] = ()
 
-    def remarks(self) -> list[str]:
+    def _remarks(self) -> list[str]:
         lines = [
             "The data do not determine "
             + " ".join(f"{w:+.2f} {name}" for name, w in weights.items())

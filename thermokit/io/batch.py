@@ -32,7 +32,7 @@ _COLUMNS = ("name", "verdict", "model", "rows", "aad_P", "aad_T", "aad_y", "rmsd
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class BatchEntry:
     """One data set of a batch. `verdict` is the certificate's, or "failed" with a `message`."""
 
     name: str
@@ -45,7 +45,7 @@ class Entry:
     def verdict(self) -> str:
         return self.fit.certificate.verdict if self.fit else "failed"
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         known = {key: getattr(self, key) for key in ("name", "verdict", "seconds", "message")}
         if self.fit:
             kinds = dict.fromkeys(defect.kind for defect in self.fit.certificate.defects)
@@ -54,13 +54,13 @@ class Entry:
         return {column: known.get(column) for column in _COLUMNS}
 
 
-class FitBatch(dict[str, Entry]):
+class FitBatch(dict[str, BatchEntry]):
     """The entries of a batch, by name."""
 
     def to_dataframe(self) -> "DataFrame":
         import pandas as pd
 
-        return pd.DataFrame([entry.summary() for entry in self.values()]).set_index("name")
+        return pd.DataFrame([entry._summary() for entry in self.values()]).set_index("name")
 
     def __repr__(self) -> str:
         tally = Counter(entry.verdict for entry in self.values())
@@ -126,8 +126,8 @@ def _key(data: Dataset, *options: Any) -> str:
     return hashlib.sha256(repr((identity, [*map(_fingerprint, options)])).encode()).hexdigest()
 
 
-def _entry(name: str, text: str, resumed: bool) -> Entry:
-    return Entry(
+def _entry(name: str, text: str, resumed: bool) -> BatchEntry:
+    return BatchEntry(
         name, saved.loads(text, name), json.loads(text)["batch"]["seconds"], resumed=resumed
     )
 
@@ -135,7 +135,7 @@ def _entry(name: str, text: str, resumed: bool) -> Entry:
 def fit_many(
     sources: Any, output: Any = None, *, model: str | Callable[[Dataset], Any] | None = None,
     executor: Executor | str | None = None, workers: int | None = None,
-    progress: Callable[[Entry, int, int], None] | None = None,
+    progress: Callable[[BatchEntry, int, int], None] | None = None,
     read: Mapping[str, Any] | None = None, free: Any = None, **options: Any,
 ) -> FitBatch:  # fmt: skip
     """Fit each of a folder, a list, or a dict by name, of files or `Dataset` objects.
@@ -149,13 +149,13 @@ def fit_many(
     the total. `read` holds options for `Dataset.read`, and the rest go to `BilevelProblem.fit`.
     """
     folder = None if output is None else files.make_folder(output)
-    entries: dict[str, Entry | None] = {}
+    entries: dict[str, BatchEntry | None] = {}
     jobs, ready = {}, []
     for given, data in _named(sources, read or {}):
         name = _unique(given, entries)
         entries[name] = None
         if isinstance(data, Exception):
-            ready.append(Entry(name, None, message=str(data)))
+            ready.append(BatchEntry(name, None, message=str(data)))
             continue
         key = _key(data, model, free, options)
         with contextlib.suppress(ThermokitError):
@@ -167,7 +167,7 @@ def fit_many(
     if not entries:
         raise InputError(f"{sources!r} holds no data: files must end in one of {SUFFIXES}")
 
-    def record(entry: Entry) -> None:
+    def record(entry: BatchEntry) -> None:
         entries[entry.name] = entry
         if progress:
             progress(entry, sum(own is not None for own in entries.values()), len(entries))
@@ -178,13 +178,13 @@ def fit_many(
         for name, outcome in outcomes:
             if isinstance(outcome, BaseException):
                 message = f"{type(outcome).__name__}: {outcome}".partition("\n")[0]
-                record(Entry(name, None, message=message))
+                record(BatchEntry(name, None, message=message))
                 continue
             if folder:
                 files.write_atomically(folder / f"{name}.fit.json", outcome)
             record(_entry(name, outcome, False))
     batch = FitBatch({name: entry for name, entry in entries.items() if entry})
     if folder:
-        rows = [_COLUMNS, *(entry.summary().values() for entry in batch.values())]
+        rows = [_COLUMNS, *(entry._summary().values() for entry in batch.values())]
         files.write_atomically(folder / SUMMARY, csv_text(rows))
     return batch

@@ -65,7 +65,7 @@ def _manifold_curve(manifold: DualManifold, ax: Axes, scale: str) -> None:
     M, measured = manifold(x), np.vstack([row.phases for row in manifold.tie_lines])
     ax.axhline(0, color=GREY, lw=0.8)
     ax.plot(x[:, 0], M, color=BLUE, label="M")
-    if (-manifold.tolerance > M).any():
+    if (-manifold._tolerance > M).any():
         ax.fill_between(
             x[:, 0], M, where=M < 0, color=ORANGE, alpha=0.4, lw=0, label="under the plane"
         )
@@ -147,14 +147,14 @@ def plot_terms(
         DualManifold(
             model._with_entries({block.term.name: {entry: value}}),
             manifold.tie_lines,
-            epsilon=manifold.epsilon,
+            epsilon=manifold._epsilon,
         ).terms
         for value in sweep.tolist()
     ]
     ax = style.axes(ax)
     for name, colour, marker in zip(TERMS, style.SERIES, style.MARKERS, strict=True):
         heights = np.array([own[name] for own in terms]) / (
-            manifold.epsilon if name == "tangent" else 1
+            manifold._epsilon if name == "tangent" else 1
         )
         label = name + " / ε" * (name == "tangent") + " (zero)" * (not heights.any())
         ax.plot(

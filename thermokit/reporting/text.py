@@ -58,7 +58,7 @@ def certificate_text(certificate: Certificate) -> str:
 
 
 def fit_remarks(fit: FitResult) -> list[str]:
-    lines = [*fit.notes, *fit.identifiability.remarks()]
+    lines = [*fit.notes, *fit.identifiability._remarks()]
     reasons: dict[tuple[bool, str], list[int]] = {}
     for note in fit.row_notes:
         reason = (

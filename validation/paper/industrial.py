@@ -116,7 +116,7 @@ def sour_gas_ternary() -> Iterator[Row]:
 
 
 def _from_binaries(
-    name: str, binaries: list[Any], ternary: tk.Dataset, paper_aad: float, checked_aad: float | None
+    name: str, binaries: list[Any], ternary: tk.Dataset, paper_aad: float
 ) -> Iterator[Row]:
     """A binary is the pair, its file, its data's authors, the paper's kij, and a check on it."""
     tangent, default = {}, {}
@@ -134,22 +134,10 @@ def _from_binaries(
         if all(tk.Component(k).cas in [c.cas for c in ternary.mixture] for k in own[0])
     ]
     published = {own[0]: own[3] for own in inside}
-    check = checked_aad or _independent_aad(ternary, published)
-    yield Row(
-        "held-out AAD in P (%), the paper's kij",
-        PAPER,
-        paper_aad,
-        _aad(ternary, published),
-        0.01,
-        check,
-    )
-    for label, kij in (("tangent", tangent), ("default", default)):
-        yield Row(
-            f"held-out AAD in P (%), {label} fit",
-            PAPER,
-            paper_aad,
-            _aad(ternary, {p: kij[p] for p in published}),
-        )
+    for label, kij in (("the paper's kij", published), ("tangent", tangent), ("default", default)):
+        own = {pair: kij[pair] for pair in published}
+        aad, check = _aad(ternary, own), _independent_aad(ternary, own)
+        yield Row(f"held-out AAD in P (%), {label}", PAPER, paper_aad, aad, 0.01, check)
     problem = _held_out(ternary, published)
     certificate, rows = problem.certify(), len(ternary)
     certificate.to_dataframe().to_csv(output(f"{name}_certificate.csv"))
@@ -173,7 +161,7 @@ def carbon_capture() -> Iterator[Row]:
         (("CO2", "O2"), "vle2_oxygen_carbon-dioxide__lasala*", PAPER, 0.1308, 0.1310),
     ]
     yield from _from_binaries(
-        "ccs", binaries, measured("vle3_carbon-dioxide_argon_oxygen__*"), 1.97, 1.95
+        "ccs", binaries, measured("vle3_carbon-dioxide_argon_oxygen__*"), 1.97
     )
 
 
@@ -207,12 +195,26 @@ def r407c() -> Iterator[Row]:
         ),
     ]
     ternary = measured("vle3_difluoromethane*")
-    yield from _from_binaries("r407c", binaries, ternary, 1.27, None)
-    # The model is 7 to 9 % under the three rows at 336 K and 4420 kPa, within 3 % of the rest.
-    sound = tk.Dataset(
-        ternary.mixture, [row for row in ternary if not (row._T < 337 and row._P > 4e6)]
-    )
+    yield from _from_binaries("r407c", binaries, ternary, 1.27)
     published = {own[0]: own[3] for own in binaries}
-    yield Row(
-        "the same at the paper's kij, less three doubtful rows", PAPER, 1.27, _aad(sound, published)
-    )
+    yield from _doubtful_rows(ternary, published, "the paper's kij", 1.27, 0.02)
+    yield from _doubtful_rows(ternary, {}, "kij = 0", 0.9, 0.05)
+
+
+def _doubtful_rows(
+    ternary: tk.Dataset, kij: dict[tuple[str, str], float], label: str, paper: float,
+    tolerance: float,
+) -> Iterator[Row]:  # fmt: skip
+    """Why R-407C is worse here than published: three rows lie above R32's own vapor pressure.
+
+    The model has one phase there, so a solver that starts at the measured P can end at y = x,
+    and report no error. One such row accounts for both of the paper's figures.
+    """
+    doubtful = [row for row in ternary if row._T < 337 and row._P > 4e6]
+
+    def aad_without(rows: list[Any]) -> float:
+        return _aad(tk.Dataset(ternary.mixture, [row for row in ternary if row not in rows]), kij)
+
+    yield Row(f"AAD, {label}, less three doubtful rows", PAPER, None, aad_without(doubtful))
+    one_zero = aad_without(doubtful[:1]) * (1 - 1 / len(ternary))
+    yield Row(f"AAD, {label}, if one of them scored zero", PAPER, paper, one_zero, tolerance)

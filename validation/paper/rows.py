@@ -32,13 +32,19 @@ class Row:
     reference: float | None = None
     at_most: bool = False
 
+    def _within(self, target: float, tolerance: float) -> bool:
+        return (self.ours - target if self.at_most else abs(self.ours - target)) <= tolerance
+
     @property
     def outcome(self) -> str:
         target = self.published if self.reference is None else self.reference
         if self.tolerance is None or target is None:
             return "for information"
-        miss = self.ours - target if self.at_most else abs(self.ours - target)
-        return "ok" if miss <= self.tolerance else "FAILED"
+        if not self._within(target, self.tolerance):
+            return "FAILED"
+        if self.published is None or self._within(self.published, self.tolerance):
+            return "ok"
+        return "ok by the check; differs from the paper"
 
     def cells(self) -> list[object]:
         numbers = [
