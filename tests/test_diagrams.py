@@ -100,3 +100,8 @@ def test_a_three_phase_triangle_has_a_family_on_each_side():
 def test_an_island_has_two_plait_points():
     diagram = TRUTH.ternary_diagram(Q_(25, "degC"))
     assert (len(diagram.find("plait")), len(diagram.curves)) == (2, 1)
+
+
+def test_the_isotherm_of_a_barely_soluble_gas_reaches_useful_pressures():
+    diagram = tk.PengRobinson(["methane", "water"], kij=0.3).pxy_diagram("324 K")
+    assert max(curve.P.max() for curve in diagram.curves) > tk.Q_(1, "MPa")

@@ -4,7 +4,7 @@ import pytest
 import thermokit as tk
 from tests.helpers import ROOM, binary_nrtl, compositions
 from thermokit import Q_
-from validation import judge, random_flashes, stability_problems
+from validation import judge, random_flashes, stability_problems, wild_flashes
 from validation.bench.workloads import sour_gas, three_phases
 from validation.paper.liquids import BUTANOL, FURFURAL
 
@@ -171,3 +171,41 @@ def test_absurd_states_give_an_answer_or_a_typed_error(build):
             answered += 1
             assert sum(phase.fraction for phase in state.phases) == pytest.approx(1)
     assert answered
+
+
+def test_every_kind_of_model_flashes_right_at_extreme_parameters():
+    outcomes = {outcome for seed in range(60) for _, outcome in wild_flashes.check(seed)}
+    assert outcomes - {"undecided"} == {"proved", "found"}
+
+
+def ternary_nrtl(tau, alpha):
+    pairs = dict(zip([("A", "B"), ("A", "C"), ("B", "C")], alpha, strict=True))
+    return tk.NRTL(["A", "B", "C"], A=tau, alpha=pairs)
+
+
+@pytest.mark.parametrize(
+    ("model", "z"),
+    [(binary_nrtl(13.625, -4.589, 0.425), [1 - 2.5e-5, 2.5e-5]),
+     (tk.UNIQUAC(["toluene", "1-butanol"], A=[[0, -4.744], [1.795, 0]]), [0.9989, 0.0011]),
+     (ternary_nrtl([[0, 5.925, 18.2], [18.02, 0, 15.468], [13.69, -3.539, 0]],
+                   [0.302, 0.373, 0.443]), [0.1916, 0.8084 - 2e-8, 2e-8]),
+     (ternary_nrtl([[0, 17.384, 16.862], [6.97, 0, -4.646], [10.017, 14.793, 0]],
+                   [0.452, 0.419, 0.324]), [0.0246, 0.0512, 0.9242]),
+     (tk.DWPM(["methanol", "methane", "hexadecane"], r=1.575, s=1.384,
+              kij=[[0, -0.094, 0.166], [0.138, 0, -0.008], [0.091, 0.272, 0]]),
+      [0.8476, 0.15239, 1e-5])],
+)  # fmt: skip
+def test_a_narrow_well_is_found_without_a_proof(model, z):
+    plain, proved = (model.flash("207 K", "1.62 MPa", z, prove=prove) for prove in (False, True))
+    assert (len(proved.phases) > 1, proved.verdict) == (True, "proved")
+    assert compositions(plain) == pytest.approx(compositions(proved), abs=1e-7)
+
+
+def test_a_proof_adds_a_phase_that_is_too_well_hidden_for_the_search():
+    tau = [[0, 20.706, 16.763], [2.72, 0, 13.446], [-4.363, -4.383, 0]]
+    model, z = ternary_nrtl(tau, [0.36, 0.326, 0.291]), np.array([0.4407, 0.559275, 2.5e-5])
+    state = model.flash(ROOM, None, z, prove=True)
+    fractions = np.array([phase.fraction for phase in state.phases])
+    copy, points = judge.nrtl_of(model, 298.15), judge.trial_points(3, 1500)
+    assert (len(state.phases), state.verdict) == (2, "proved")
+    assert judge.fault(copy, z, compositions(state), fractions, points) is None

@@ -115,3 +115,39 @@ def test_a_vapor_fraction_on_a_three_phase_line():
     assert [phase.fraction for phase in state.phases] @ compositions(state) == pytest.approx(
         [0.2, 0.8]
     )
+
+
+@pytest.mark.parametrize("names", [["methane", "hexadecane"], ["nitrogen", "decane"]])
+@pytest.mark.parametrize("T", ["320 K", "400 K", "500 K"])
+def test_the_lower_dew_point_is_found_just_inside_the_cricondentherm(names, T):
+    model = tk.PengRobinson(names, kij=0.05)
+    states = [model.flash(T, Q_(P, "MPa"), [0.8, 0.2]) for P in np.geomspace(1, 30, 60)]
+    driest = int(np.argmin([state.vapor.x[1] for state in states]))
+    for state in (states[driest - 2], states[driest + 2]):
+        dew = model.dew_pressure(T, state.vapor.x)
+        assert dew.P < states[driest].P
+        vapor = model.flash(T, dew.P, [0.8, 0.2]).vapor
+        assert vapor.x[1] == pytest.approx(state.vapor.x[1], rel=1e-6)
+
+
+@pytest.mark.parametrize("T", [450.0, 500.0, 535.0])
+def test_of_two_bubble_temperatures_the_stable_one_is_taken(T):
+    model = tk.SRK(["methane", "hexadecane"], kij=0.21, lij=-0.025)
+    liquid = model.flash(Q_(T, "K"), "1.267 MPa", [0.5, 0.5]).liquids[0].x
+    point = model.bubble_temperature("1.267 MPa", liquid)
+    assert point.verdict == "sampled"
+    assert model.stability(point.T, point.P, liquid, prove=True).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("names", "T", "P", "z"),
+    [(["nitrogen", "decane"], "265 K", "12.2 MPa", [0.42, 0.58]),  # no dew point at this P
+     (["nitrogen", "hexadecane"], "391 K", "7.3 MPa", [0.42, 0.58]),
+     (["nitrogen", "hexane"], "273 K", "26 MPa", [0.9, 0.1])],  # beside the least vapor fraction
+)  # fmt: skip
+def test_a_vapor_fraction_that_a_flash_gave_is_found_again(names, T, P, z):
+    model = tk.PengRobinson(names, kij=0.1)
+    share = model.flash(T, P, z).vapor_fraction
+    for held in ({"T": T}, {"P": P}):
+        found = model.flash(z=z, vapor_fraction=share, **held)
+        assert model.flash(found.T, found.P, z).vapor_fraction == pytest.approx(share, abs=1e-8)

@@ -24,11 +24,14 @@ cdef enum:
     BY_TT = 7
     ROOM = 8
 
+# For each branch, the range of t that may yet hold the lowest root. With lo > hi, there is none.
+cdef struct Densities:
+    Interval of[2]
+
 
 cdef class Convexity:
     cdef Surface s
     cdef Region regions[2]
-    cdef Interval densities[2]
     cdef Interval amount, lowest, lowest_slope  # the slab; its lowest root's F and dF/dn
     cdef long boxes, limit
     cdef double stuck
@@ -70,16 +73,36 @@ cdef class Convexity:
                 and self.never_lowest(region, lo, middle(t), finest)
                 and self.never_lowest(region, middle(t), hi, finest))
 
-    cdef bint slab_holds(self, int top) noexcept nogil:
+    cdef bint narrow(self, Densities* densities, int own, Interval tube,
+                     double finest) noexcept nogil:
+        """Show that the slab's lowest root is on branch `own` within `tube`, and keep just that."""
+        cdef Region* region = &self.regions[own]
+        cdef Interval span = densities.of[1 - own]
+        if span.lo <= span.hi and not self.never_lowest(&self.regions[1 - own], span.lo, span.hi,
+                                                        finest):
+            return False
+        densities.of[1 - own], span = Interval(1.0, 0.0), densities.of[own]
+        if not is_dense(region):
+            return True
+        if span.lo < tube.lo:
+            if not self.never_lowest(region, span.lo, tube.lo, finest):
+                return False
+            densities.of[own].lo = tube.lo
+        if tube.hi < span.hi:
+            if not self.never_lowest(region, tube.hi, span.hi, finest):
+                return False
+            densities.of[own].hi = tube.hi
+        return True
+
+    cdef bint slab_holds(self, int top, Densities* densities) noexcept nogil:
         cdef Phase phase
         cdef Interval whole[ROOM]
-        cdef Interval value, slope, bend, span
+        cdef Interval value, slope, bend, tube = Interval(0.0)
         cdef double t = 0, half = 0.5 * (self.amount.hi - self.amount.lo), margin = half
-        cdef int branch, own
         phase.ln_x[top], phase.ln_x[1 - top], phase.eta = 0, log(middle(self.amount)), 0
         if not (normalise(&phase, 2) and self.s.evaluate(&phase, LOWEST, NULL)):
             return False
-        own = self.s.branches == 2 and phase.side == VAPOR
+        cdef int own = self.s.branches == 2 and phase.side == VAPOR
         cdef Region* region = &self.regions[own]
         if is_dense(region):
             t = log(phase.eta)
@@ -89,31 +112,19 @@ cdef class Convexity:
             margin = 2 * magnitude(whole[BY_T]) / whole[BY_TT].lo + 0.05 * half * min(1.0, -t)
             if not 0 < margin < 2:
                 return False
-            self.measure(region, Interval(t - margin, t + margin), &value, &slope, whole)
+            tube = Interval(t - margin, t + margin)
+            self.measure(region, tube, &value, &slope, whole)
             if not whole[BY_TT].lo > 0:
                 return False
             bend = (inverse(Interval(self.amount.hi)) + whole[BY_NN]
                     - square(whole[BY_NT]) / whole[BY_TT])
-        if not bend.lo > 0:
-            return False
-        for branch in range(self.s.branches):
-            span = self.densities[branch]
-            if branch != own:
-                if not self.never_lowest(&self.regions[branch], span.lo, span.hi, 0.1 * margin):
-                    return False
-            elif is_dense(region):
-                if (span.lo < t - margin
-                        and not self.never_lowest(region, span.lo, t - margin, 0.1 * margin)):
-                    return False
-                if (t + margin < span.hi
-                        and not self.never_lowest(region, t + margin, span.hi, 0.1 * margin)):
-                    return False
-        return True
+        return self.narrow(densities, own, tube, 0.1 * margin) and bend.lo > 0
 
-    cdef int cover(self, int top, double lo, double hi) except -1 nogil:
+    cdef int cover(self, int top, double lo, double hi, Densities densities) except -1 nogil:
+        """Densities that a slab rules out stay so for its halves, which spares most of the work."""
         self.amount = Interval(lo, hi)
         self.boxes += 1
-        if self.slab_holds(top):
+        if self.slab_holds(top, &densities):
             return True
         cdef double cut = 0.5 * (lo + hi)
         if self.boxes >= self.limit or hi - lo < 1e-11 * cut + 1e-60:
@@ -121,19 +132,21 @@ cdef class Convexity:
             return False
         if self.boxes > 8192 and self.boxes % 64 == 0:
             check_signals()
-        return self.cover(top, lo, cut) and self.cover(top, cut, hi)
+        return self.cover(top, lo, cut, densities) and self.cover(top, cut, hi, densities)
 
     cdef int half(self, int top, double lo, double hi) except -1 nogil:
         """Cover a range of ln(n_other/n_top), as far as it lies in the region of `top`."""
+        cdef Densities densities
         cdef int branch
         if lo >= 0:
             return True
+        densities.of[1] = Interval(1.0, 0.0)
         for branch in range(self.s.branches):
             open_region(self.s, branch, top, &self.regions[branch])
             if not bound_density(self.s, branch, &self.regions[branch]):
                 return False
-            self.densities[branch] = self.regions[branch].box[self.s.n]
-        return self.cover(top, exp(lo) * (1 - 1e-12), min(1.0, exp(hi) * (1 + 1e-12)))
+            densities.of[branch] = self.regions[branch].box[self.s.n]
+        return self.cover(top, exp(lo) * (1 - 1e-12), min(1.0, exp(hi) * (1 + 1e-12)), densities)
 
 
 def prove_convex(System system not None, double T, double P, pair, double u_from, double u_to,

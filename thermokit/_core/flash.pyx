@@ -13,31 +13,24 @@ from thermokit._core.surface cimport System, at_state, copy
 cdef int split_feed(Surface s, Phase* feed, Phase* hint) noexcept nogil:
     """Flash `feed` into s.phases; the number of phases, or 0 if no stable split was reached.
 
-    `hint`, unless NULL, is a composition that is tried as a second phase before any search.
+    `hint`, unless NULL, is one more start for each search.
     """
     cdef Phase trial
-    cdef int i, count = 1
-    cdef double tpd = 0
+    cdef int count = 1
+    cdef double tpd
     copy(s.phases, feed, s.m)
     s.phases[0].amount = 1
     if not s.evaluate(s.phases, LOWEST, NULL):
         return 0
     if s.m == 1:
         return 1
-    if hint != NULL:
-        copy(&trial, hint, s.m)
-        if s.evaluate(&trial, LOWEST, NULL):
-            for i in range(s.m):
-                tpd += trial.x[i] * (trial.ln_x[i] + trial.ln_phi[i] - s.phases[0].ln_x[i]
-                                     - s.phases[0].ln_phi[i])
     for _ in range(40 + 4 * s.m):
-        if not tpd < UNSTABLE:
-            tpd = search_from(s, s.phases, count, UNSTABLE, &trial)
+        tpd = search_from(s, s.phases, count, UNSTABLE, &trial, hint)
         if not tpd < UNSTABLE:
             return count
         if count > s.m:
             return 0
-        count, tpd = minimise_with(s, feed.x, count, &trial, tpd), 0
+        count = minimise_with(s, feed.x, count, &trial, tpd)
         if count == 0:
             return 0
     return 0

@@ -32,6 +32,7 @@ cdef class Kernel:
     cdef readonly bint dense       # an equation of state: the energy depends on density
     cdef readonly bint rough       # known by its values alone
     cdef readonly bint bounding    # after `settle`, the formula is only a lower bound elsewhere
+    cdef bint few_minima           # its mixing rule is so plain that a few starts find them all
     cdef readonly double critical_packing
     cdef readonly double packing_limit
     cdef public object error       # raised by a user's function, to be re-raised with the GIL

@@ -1,6 +1,6 @@
 """Bubble and dew points. The unknown is ln P, or -ln T: raising either favours the liquid."""
 
-from libc.math cimport INFINITY, exp, fabs, log, sqrt
+from libc.math cimport INFINITY, NAN, exp, fabs, log, sqrt
 
 from thermokit._core.flash cimport describe
 from thermokit._core.kernel cimport LIQUID, LOWEST, VAPOR, Side
@@ -12,6 +12,12 @@ from thermokit._core.surface cimport (
 
 # The range that is searched.
 cdef double T_LOW = 2, T_HIGH = 3000, P_LOW = 1e-30, P_HIGH = 1e9
+
+cdef enum:
+    REACH = 39  # levels of a scan on either side of its middle
+
+cdef struct Probe:
+    double level, clearance
 
 
 cdef inline double level(Surface s, Saturation* point) noexcept nogil:
@@ -146,11 +152,22 @@ cdef bint estimate(Surface s, Saturation* point) noexcept nogil:
     return False
 
 
-cdef bint unstable_at(Surface s, Saturation* point, double value, Phase* trial) noexcept nogil:
+cdef inline bint genuine(Surface s, Saturation* point) noexcept nogil:
+    """Rules out a second liquid posing as the vapor, and a root inside the critical spinodal."""
+    if not s.dense:
+        return True
+    if s.is_liquid(&point.drop if point.bubble else &point.feed):
+        return False
+    return density_gap(&point.feed, &point.drop) > 0.3 or locally_stable(s, &point.feed)
+
+
+cdef double clearance_at(Surface s, Saturation* point, double value, Phase* trial) noexcept nogil:
+    """The height of the lowest other phase over the feed's plane: negative inside the envelope."""
     set_level(s, point, value)
     point.feed.eta = 0
-    return (s.evaluate(&point.feed, LOWEST, NULL)
-            and search_from(s, &point.feed, 1, -INFINITY, trial) < -1e-14)
+    if not s.evaluate(&point.feed, LOWEST, NULL):
+        return INFINITY
+    return search_from(s, &point.feed, 1, -INFINITY, trial) + 1e-14
 
 
 cdef Side side_at(Surface s, Saturation* point, double value) noexcept nogil:
@@ -165,11 +182,11 @@ cdef bint close_in(Surface s, Saturation* point, double inside, double outside) 
     cdef Phase trial, last
     cdef double middle
     cdef int iteration
-    if not unstable_at(s, point, inside, &last):
+    if not clearance_at(s, point, inside, &last) < 0:
         return False
     for iteration in range(36):
         middle = 0.5 * (inside + outside)
-        if unstable_at(s, point, middle, &trial):
+        if clearance_at(s, point, middle, &trial) < 0:
             inside = middle
             copy(&last, &trial, s.m)
         else:
@@ -178,6 +195,47 @@ cdef bint close_in(Surface s, Saturation* point, double inside, double outside) 
             set_level(s, point, inside)
             copy(&point.drop, &last, s.m)
             if converge(s, point) and not search_from(s, &point.feed, 1, UNSTABLE, &trial) < -1e-9:
+                return genuine(s, point)
+    return False
+
+
+cdef Probe deepest(Surface s, Saturation* point, Probe* around) noexcept nogil:
+    """Narrow three probes, the middle one lowest, until the feed is unstable or the dip is known.
+
+    Just inside a cricondentherm or a cricondenbar, the envelope is narrower than a scan's step.
+    """
+    cdef double lo = around[0].level, hi = around[2].level
+    cdef Probe best = around[1], probe
+    cdef Phase trial
+    while best.clearance > 0 and hi - lo > 1e-5 + 0.01 * best.clearance:
+        probe.level = best.level + 0.382 * (
+            (lo if best.level - lo > hi - best.level else hi) - best.level)
+        probe.clearance = clearance_at(s, point, probe.level, &trial)
+        if probe.clearance < best.clearance:
+            best, probe = probe, best
+        if probe.level < best.level:
+            lo = probe.level
+        else:
+            hi = probe.level
+    return best
+
+
+cdef bint take_edge(Surface s, Saturation* point, Probe* middle, bint ordinary) noexcept nogil:
+    """Solve at the edge of the envelope that is nearest the middle of the scan.
+
+    At an `ordinary` edge, compression or cooling forms the drop, or removes the bubble.
+    """
+    cdef int i, k, side
+    cdef Probe* inside
+    cdef Probe* outside
+    for i in range(REACH):
+        for side in range(2):
+            k = i if point.bubble != side else -1 - i
+            inside, outside = middle + k, middle + k + 1
+            if point.bubble != ordinary:
+                inside, outside = outside, inside
+            if inside.clearance < 0 <= outside.clearance and close_in(
+                    s, point, inside.level, outside.level):
                 return True
     return False
 
@@ -185,15 +243,15 @@ cdef bint close_in(Surface s, Saturation* point, double inside, double outside) 
 cdef bint scan(Surface s, Saturation* point) noexcept nogil:
     """Find the edges of the two-phase range by stability tests, and take one of the right kind.
 
-    Where the feed turns from vapor-like to liquid-like is always among the levels tested: a
-    range too narrow for the scan lies around it.
+    The scan is finest where the feed turns from vapor-like to liquid-like, since a narrow range
+    mostly lies around there.
     """
     cdef double low = -log(T_HIGH) if point.find_T else log(P_LOW)
     cdef double high = -log(T_LOW) if point.find_T else log(P_HIGH)
-    cdef double lo = low, hi = high, turn, value, previous, width = 0.02 if point.find_T else 0.1
+    cdef double lo = low, hi = high, turn, value, width = 0.02 if point.find_T else 0.1
+    cdef Probe probes[2 * REACH + 1]
     cdef Phase trial
-    cdef bint was, now
-    cdef int i, k, order
+    cdef int i, k
     for _ in range(50):
         turn = 0.5 * (lo + hi)
         if side_at(s, point, turn) == LIQUID:
@@ -204,29 +262,18 @@ cdef bint scan(Surface s, Saturation* point) noexcept nogil:
         copy(&point.drop, &point.feed, 1)
         point.feed.eta = point.drop.eta = 0
         return (evaluate_both(s, point, NULL) and density_gap(&point.feed, &point.drop) > 1e-5
-                and fabs(gibbs(&point.feed, 1) - gibbs(&point.drop, 1)) < 1e-9)
-    for order in range(2):
-        k = 1 if point.bubble == (order == 0) else -1
-        previous, was = turn, unstable_at(s, point, turn, &trial)
-        for i in range(1, 40):
-            value = turn + k * width * i * (0.1 + 0.02 * i * i if i < 6 else 0.15 * i)
-            if not low < value < high:
-                break
-            now = unstable_at(s, point, value, &trial)
-            if now != was and close_in(s, point, value if now else previous,
-                                       previous if now else value):
-                return True
-            previous, was = value, now
-    return False
-
-
-cdef inline bint genuine(Surface s, Saturation* point) noexcept nogil:
-    """Rules out a second liquid posing as the vapor, and a root inside the critical spinodal."""
-    if not s.dense:
-        return True
-    if s.is_liquid(&point.drop if point.bubble else &point.feed):
-        return False
-    return density_gap(&point.feed, &point.drop) > 0.3 or locally_stable(s, &point.feed)
+                and fabs(gibbs(&point.feed, 1) - gibbs(&point.drop, 1)) < 1e-9
+                and genuine(s, point))
+    for k in range(2 * REACH + 1):
+        i = k - REACH
+        value = turn + width * i * (0.1 + 0.02 * i * i if -6 < i < 6 else 0.15 * fabs(i))
+        probes[k] = Probe(value, NAN)
+        if low < value < high:
+            probes[k].clearance = clearance_at(s, point, value, &trial)
+    for k in range(1, 2 * REACH):
+        if probes[k - 1].clearance > probes[k].clearance < min(probes[k + 1].clearance, 1.0):
+            probes[k] = deepest(s, point, probes + k - 1)
+    return take_edge(s, point, probes + REACH, True) or take_edge(s, point, probes + REACH, False)
 
 
 cdef bint saturate(Surface s, Saturation* point, bint guessed, bint thorough) noexcept nogil:
@@ -248,7 +295,14 @@ cdef bint saturate(Surface s, Saturation* point, bint guessed, bint thorough) no
             if not converge(s, point):
                 break
         found = False
-    return found or (thorough and scan(s, point) and genuine(s, point))
+    return found or (thorough and scan(s, point))
+
+
+cdef bint is_stable(Surface s, Saturation* point) noexcept nogil:
+    cdef Phase trial
+    copy(s.phases, &point.feed, s.m)
+    copy(s.phases + 1, &point.drop, s.m)
+    return not search_from(s, s.phases, 2, 100 * UNSTABLE, &trial) < 100 * UNSTABLE
 
 
 def saturation(System system not None, double T, double P, list z not None, bint bubble,
@@ -256,10 +310,9 @@ def saturation(System system not None, double T, double P, list z not None, bint
     """T, P, the liquid and the vapor, and whether the pair is stable; None if there is none."""
     cdef Surface s = at_state(system, T, P, None)
     cdef double x[MAX_COMPONENTS]
-    cdef Saturation point
-    cdef Phase trial
+    cdef Saturation point, other
     cdef int i
-    cdef bint found, stable = True
+    cdef bint found, stable
     for i in range(s.n):
         x[i] = z[i]
     s.select(x)
@@ -267,10 +320,14 @@ def saturation(System system not None, double T, double P, list z not None, bint
     point.bubble, point.find_T = bubble, find_T
     with nogil:
         found = s.has_vapor and saturate(s, &point, False, True)
-        if found and s.m > 1:
-            copy(s.phases, &point.feed, s.m)
-            copy(s.phases + 1, &point.drop, s.m)
-            stable = not search_from(s, s.phases, 2, 100 * UNSTABLE, &trial) < 100 * UNSTABLE
+        stable = not found or s.m == 1 or is_stable(s, &point)
+        if not stable:  # there may be another such point, at which the feed holds together
+            other, T, P = point, s.T, s.P
+            stable = scan(s, &other) and is_stable(s, &other)
+            if stable:
+                point = other
+            else:
+                s.set_state(T, P)
     if not found:
         return None
     point.feed.amount, point.drop.amount = 1, 0

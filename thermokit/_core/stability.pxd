@@ -8,7 +8,5 @@ cdef extern from *:
 cdef bint newton_step(Surface s, Phase* phase, double* hessian, double* error,
                       double* step) noexcept nogil
 cdef bint locally_stable(Surface s, Phase* phase) noexcept nogil
-cdef double search(Surface s, double* plane, Phase* known, int count, double enough,
-                   Phase* best) noexcept nogil
-cdef double search_from(Surface s, Phase* known, int count, double enough,
-                        Phase* best) noexcept nogil
+cdef double search_from(Surface s, Phase* known, int count, double enough, Phase* best,
+                        Phase* hint=*) noexcept nogil

@@ -12,6 +12,12 @@ from thermokit._core.surface cimport (
 
 import numpy as np
 
+cdef enum:
+    RUNGS = 8
+
+cdef double LADDER[RUNGS]
+LADDER[:] = [1e-5, 1e-3, 0.004, 0.013, 0.035, 0.08, 0.18, 0.38]
+
 
 cdef struct Search:
     double* plane
@@ -225,7 +231,7 @@ cdef bint from_near_critical(Surface s, Search* hunt, Phase* phase) noexcept nog
 
 
 cdef bint from_blends(Surface s, Search* hunt) noexcept nogil:
-    """Start on each edge and at the centre. An activity model can have minima near any of them."""
+    """Start on each edge and at the centre."""
     cdef Phase trial
     cdef int i, j, k, share, m = s.m
     for i in range(m):
@@ -244,9 +250,56 @@ cdef bint from_blends(Surface s, Search* hunt) noexcept nogil:
     return False
 
 
-cdef bint try_starts(Surface s, Search* hunt, int known) noexcept nogil:
+cdef bint from_ladder(Surface s, Search* hunt, double* base, double* added) noexcept nogil:
+    """Add ever more of `added` to the amounts `base`, and start wherever that passes a dip.
+
+    A narrow well among the dilute compositions has steep sides, and a descent from afar leaps it.
+    """
+    cdef Phase trials[2]
+    cdef double error[MAX_COMPONENTS]
+    cdef double whole = 0, before = INFINITY, last = INFINITY, tpd
+    cdef int i, rung, m = s.m
+    cdef Phase* trial
+    for i in range(m):
+        whole += base[i]
+    for rung in range(RUNGS):
+        trial = trials + rung % 2
+        for i in range(m):
+            trial.x[i] = max(1e-280, base[i] / whole * (1 - LADDER[rung]) + added[i] * LADDER[rung])
+            trial.ln_x[i] = log(trial.x[i])
+        trial.eta = 0
+        tpd = height(trial, hunt.plane, m, error) if s.evaluate(trial, LIQUID, NULL) else INFINITY
+        if before > last < tpd and descend(s, hunt, trials + (rung - 1) % 2, LIQUID):
+            return True
+        before, last = last, tpd
+    return False
+
+
+cdef bint from_ladders(Surface s, Search* hunt) noexcept nogil:
+    """From each minimum so far: along each component, and toward the centre."""
+    cdef double base[MAX_COMPONENTS]
+    cdef double added[MAX_COMPONENTS]
+    cdef int i, j, k, m = s.m, count = hunt.count
+    for k in range(count if m > 2 else min(count, 1)):  # a binary has only one line
+        for i in range(m):
+            for j in range(m):
+                base[j], added[j] = hunt.minima[k].x[j] * (j != i), j == i
+            if from_ladder(s, hunt, base, added):
+                return True
+        for j in range(m):
+            added[j] = 1.0 / m
+        if m > 2 and from_ladder(s, hunt, hunt.minima[k].x, added):
+            return True
+    return False
+
+
+cdef bint try_starts(Surface s, Search* hunt, Phase* hint) noexcept nogil:
     cdef Phase trial
-    cdef int i, j, m = s.m
+    cdef int i, j, m = s.m, known = hunt.count
+    if hint != NULL:
+        copy(&trial, hint, m)
+        if s.evaluate(&trial, LOWEST, NULL) and descend(s, hunt, &trial, trial.side):
+            return True
     if s.has_vapor:
         for i in range(m):  # the ideal gas on this plane
             trial.ln_x[i] = hunt.plane[i] - s.branch[s.branches - 1].offset[s.present[i]]
@@ -272,31 +325,28 @@ cdef bint try_starts(Surface s, Search* hunt, int known) noexcept nogil:
         for j in range(i):
             if from_between(s, hunt, hunt.minima + i, hunt.minima + j):
                 return True
-    return from_squeezed_vapor(s, hunt) if s.dense else from_blends(s, hunt)
+    if s.dense and from_squeezed_vapor(s, hunt):
+        return True
+    return not s.system.main.few_minima and (from_blends(s, hunt) or from_ladders(s, hunt))
 
 
-cdef double search(Surface s, double* plane, Phase* known, int count, double enough,
-                   Phase* best) noexcept nogil:
-    """The least g - plane.x over the local minima other than `known`; infinite if there is none.
+cdef double search_from(Surface s, Phase* known, int count, double enough, Phase* best,
+                        Phase* hint=NULL) noexcept nogil:
+    """The least tangent-plane distance over the minima other than `known`; infinite if none.
 
     It stops at the first value below `enough`. With minus infinity, every minimum is polished.
+    `hint` is one more start.
     """
-    cdef Search hunt = Search(plane, s.minima, count, count + MAX_MINIMA, enough, INFINITY, best)
-    cdef int k
-    for k in range(count):
-        copy(s.minima + k, known + k, s.m)
-    try_starts(s, &hunt, count)
-    return hunt.least
-
-
-cdef double search_from(Surface s, Phase* known, int count, double enough,
-                        Phase* best) noexcept nogil:
-    """`search` under the plane that touches the `known` phases."""
     cdef double plane[MAX_COMPONENTS]
+    cdef Search hunt = Search(&plane[0], s.minima, count, count + MAX_MINIMA, enough, INFINITY,
+                              best)
     cdef int i
     for i in range(s.m):
         plane[i] = potential(known + richest(known, count, i), i)
-    return search(s, plane, known, count, enough, best)
+    for i in range(count):
+        copy(s.minima + i, known + i, s.m)
+    try_starts(s, &hunt, hint)
+    return hunt.least
 
 
 def lowest_point(System system not None, double T, double P, plane, start=None):
@@ -316,9 +366,7 @@ def lowest_point(System system not None, double T, double P, plane, start=None):
     if given:
         s.load(&trial, doubles(start, s.n))
     with nogil:
-        if given and s.evaluate(&trial, LOWEST, NULL):
-            descend(s, &hunt, &trial, trial.side)
-        try_starts(s, &hunt, 0)
+        try_starts(s, &hunt, &trial if given else NULL)
     s.raise_pending()
     x = np.full(s.n, np.nan)
     if fabs(hunt.least) < INFINITY:

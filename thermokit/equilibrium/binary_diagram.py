@@ -146,7 +146,8 @@ def _curve(state: State, run: list[_Split]) -> Curve:
 def _boiling_levels(system: System, T: float | None, P: float | None) -> Array:
     """ln P or ln T of bubble and dew points across the axis, with room beyond them."""
     levels = []
-    for x in np.linspace(0, 1, 21).tolist():
+    dilute = np.array([1e-4, 1e-3, 1e-2])  # a gas may never dissolve any further
+    for x in np.concatenate([np.linspace(0, 1, 21), dilute, 1 - dilute]).tolist():
         for bubble in (True, False):
             with contextlib.suppress(NoSolutionError):
                 point = saturation_point(system, T, P, [x, 1 - x], bubble)

@@ -16,6 +16,7 @@ from thermokit.equilibrium import flash as flashes
 from thermokit.equilibrium.diagram import Diagram
 from thermokit.equilibrium.results import Equilibrium, FlashBatch, Stability
 from thermokit.equilibrium.surface import Surface
+from thermokit.equilibrium.vapor_fraction import at_vapor_fraction
 from thermokit.models.parameterised import Parameterised
 
 
@@ -112,7 +113,7 @@ class EnergyModel(Parameterised):
                 f"vapor_fraction = {fraction!r} must be from 0 to 1, with T or P but not both"
             )
         held = (None, units.pascal(P)) if T is None else (units.kelvin(T), None)
-        result = saturation.at_vapor_fraction(self._system, held[0], held[1], z, share)
+        result = at_vapor_fraction(self._system, held[0], held[1], z, share)
         if prove:
             x = np.array([phase.x for phase in result.phases])
             surface = Surface(self._system, result._T, result._P or 0.0, np.array(z) > 0)

@@ -211,7 +211,7 @@ cdef class PCSAFT(Formula):
             self.members[a] = i
         self.layout = Layout(n, len(associating), 0, &self.members[0])
         super().__init__(n, 7 * n + 2 * n * n, bonds(&self.layout).end)
-        self.dense = True
+        self.dense = self.few_minima = True
         self.bounding = len(associating) > 0
         self.critical_packing = 0.13
         self.packing_limit = M_PI / sqrt(18)  # close-packed spheres

@@ -1,0 +1,104 @@
+"""The flash at a given vapor fraction: bisection on stable flashes along a level.
+
+The level is ln P or -ln T, so that raising it mostly favours the liquid.
+"""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from thermokit._core.surface import System
+from thermokit.domain.arrays import vector_text
+from thermokit.domain.errors import ConvergenceError, NoSolutionError
+from thermokit.equilibrium.flash import flash
+from thermokit.equilibrium.results import Equilibrium, RawPhase, vapor_share
+from thermokit.equilibrium.saturation import held_text, saturation_point
+
+T_RANGE, P_RANGE = (20.0, 2000.0), (1.0, 1e9)  # K and Pa: the scan where no dew point leads there
+
+
+def _blend(first: list[RawPhase], second: list[RawPhase], share: float) -> list[RawPhase]:
+    """Two splits of one feed on either side of a jump in vapor fraction, weighed to meet it."""
+    low, high = vapor_share(first), vapor_share(second)
+    weight = (share - low) / (high - low)
+    phases = [(x, f * (1 - weight), liquid, v) for x, f, liquid, v in first]
+    for x, fraction, liquid, volume in second:
+        for k, (other, held, kind, _) in enumerate(phases):
+            if kind == liquid and np.allclose(x, other, rtol=0, atol=1e-5):
+                mean = (np.multiply(other, held) + np.multiply(x, fraction * weight)) / (
+                    held + fraction * weight or 1.0
+                )
+                phases[k] = (mean.tolist(), held + fraction * weight, kind, volume)
+                break
+        else:
+            phases.append((x, fraction * weight, liquid, volume))
+    return sorted(phases, key=lambda phase: (not phase[2], phase[0]))
+
+
+def _has_twins(phases: list[RawPhase]) -> bool:
+    """A dense fluid that merely changes its label is no split."""
+    pairs = itertools.combinations((phase[3] for phase in phases), 2)
+    return any(math.isclose(a, b, rel_tol=1e-3) for a, b in pairs)
+
+
+def _crossings(
+    excess: Callable[[float], float], levels: list[float]
+) -> Iterator[tuple[float, float]]:
+    """Brackets (dry, wet) of a zero: between levels, and then around each near miss."""
+    for a, b in itertools.pairwise(levels):
+        if excess(a) > 0 >= excess(b):
+            yield a, b
+        elif excess(b) > 0 >= excess(a):
+            yield b, a
+    for a, b, c in zip(levels, levels[1:], levels[2:], strict=False):
+        sign = 1 if excess(b) > 0 else -1
+        if sign * excess(a) > sign * excess(b) < sign * excess(c):
+            from scipy.optimize import minimize_scalar
+
+            turn = minimize_scalar(lambda level, s=sign: s * excess(level), bounds=(a, c)).x
+            if sign * excess(turn) < 0:
+                yield (a, turn) if sign > 0 else (turn, a)
+
+
+def at_vapor_fraction(
+    system: System, T: float | None, P: float | None, z: list[float], share: float
+) -> Equilibrium:
+    """Where there are two answers, the one nearer the dew point."""
+
+    def state(level: float) -> tuple[float, float]:
+        return (T, math.exp(level)) if T else (math.exp(-level), P or 0.0)
+
+    @cache
+    def excess(level: float) -> float:
+        with contextlib.suppress(ConvergenceError):
+            return vapor_share(flash(system, *state(level), z)) - share
+        return math.nan
+
+    if share == 1:
+        return saturation_point(system, T, P, z, False)
+    if share == 0:
+        with contextlib.suppress(NoSolutionError):
+            point = saturation_point(system, T, P, z, True)
+            if not point.warnings:
+                return point
+    low, high = np.log(P_RANGE) if T else -np.log(T_RANGE[::-1])
+    scans = [np.linspace(low, high, 400).tolist()]
+    with contextlib.suppress(NoSolutionError):
+        dew = saturation_point(system, T, P, z, False)
+        start = math.log(dew._P or 0.0) if T else -math.log(dew._T)
+        steps = start + np.append(-1e-6, 1e-6 * 1.25 ** np.arange(82))
+        scans.insert(0, steps[steps < max(high, start + 1)].tolist())
+    for dry, wet in (own for levels in scans for own in _crossings(excess, levels)):
+        while abs(wet - dry) > 1e-13 * max(1.0, abs(wet)):
+            middle = 0.5 * (wet + dry)
+            dry, wet = (dry, middle) if excess(middle) <= 0 else (middle, wet)
+        phases = _blend(flash(system, *state(wet), z), flash(system, *state(dry), z), share)
+        if not _has_twins(phases):
+            return Equilibrium(*state(wet), phases)
+    raise NoSolutionError(
+        f"{vector_text(z)} never has a vapor fraction of {share:g} at {held_text(T, P)}"
+    )
