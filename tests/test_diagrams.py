@@ -105,3 +105,10 @@ def test_an_island_has_two_plait_points():
 def test_the_isotherm_of_a_barely_soluble_gas_reaches_useful_pressures():
     diagram = tk.PengRobinson(["methane", "water"], kij=0.3).pxy_diagram("324 K")
     assert max(curve.P.max() for curve in diagram.curves) > tk.Q_(1, "MPa")
+
+
+@pytest.mark.parametrize("T", ["270 K", "285 K", "293.13 K", "302 K"])
+def test_an_isotherm_runs_up_to_its_critical_point(T):
+    model = tk.PengRobinson(["CO2", "methane"], kij=0.12)
+    (critical,) = model.pxy_diagram(T).find("critical")
+    assert [len(model.splits(T, critical.P * factor)) for factor in (0.999, 1.001)] == [1, 0]

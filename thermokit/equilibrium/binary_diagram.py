@@ -34,6 +34,10 @@ class _Split(NamedTuple):
     alike: bool  # the phases are about equally dense
 
 
+def _state_at(T: float | None, P: float | None) -> State:
+    return lambda level: (T or math.exp(level), P or math.exp(level))
+
+
 def _splits_at(system: System, state: State, level: float) -> list[_Split]:
     found = []
     for a, b in splits(Surface(system, *state(level), _BOTH)):
@@ -106,10 +110,7 @@ def trace(
     system: System, T: float | None, P: float | None, levels: Array
 ) -> tuple[list[Curve], list[Landmark]]:
     """`levels` are logarithms of whichever of T and P is None."""
-
-    def state(level: float) -> tuple[float, float]:
-        return T or math.exp(level), P or math.exp(level)
-
+    state = _state_at(T, P)
     ahead = [(level, _splits_at(system, state, level)) for level in levels[::-1]]
     level, here = ahead.pop()
     runs = [[split] for split in here]
@@ -157,8 +158,18 @@ def _boiling_levels(system: System, T: float | None, P: float | None) -> Array:
         return np.array([])
     low, high = min(levels), max(levels)
     room = 0.05 * (high - low) + 1e-3
+
+    def beyond(end: float, step: float) -> float:
+        """Past a critical point, if one is near. Some splits never close."""
+        steps = step * 2.0 ** np.arange(10)
+        for level in end + steps[abs(steps) < 1]:
+            if all(own.kind != "VLE" for own in _splits_at(system, _state_at(T, P), level)):
+                return float(level)
+        return end + step
+
     # Levels that fall exactly on a pure boiling point would blur that event.
-    return np.unique([low - room, *(level + 1e-6 * room for level in levels), high + room])
+    inside = [level + 1e-6 * room for level in levels]
+    return np.unique([beyond(low, -room), *inside, beyond(high, room)])
 
 
 def first_levels(

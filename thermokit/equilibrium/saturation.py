@@ -1,7 +1,5 @@
 """Bubble and dew points."""
 
-
-
 from thermokit._core.saturation import saturation
 from thermokit._core.surface import System
 from thermokit.domain.arrays import vector_text
