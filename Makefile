@@ -52,7 +52,7 @@ sanitize: $(VENV)/core $(VENV)/extra-test
 	mkdir -p build/sanitize
 	tar -c --exclude '*.so' thermokit tests validation setup.py pyproject.toml README.md LICENSE | tar -x -C build/sanitize
 	cd build/sanitize && THERMOKIT_SANITIZE=1 $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
-	cd build/sanitize && ASAN_OPTIONS=detect_leaks=0 \
+	cd build/sanitize && THERMOKIT_DATA="$${THERMOKIT_DATA:-$(abspath ../shared/data)}" ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	$(abspath $(BIN))/python -m pytest -q --numprocesses auto tests/core
 

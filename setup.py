@@ -15,7 +15,8 @@ if sys.platform == "win32":
 else:
     COMPILE, LINK = ["-std=c++17", "-O2", "-g0", "-ffp-contract=off", "-fno-math-errno"], []
     # Python's own flags slow down every array index, and every call within a module.
-    COMPILE += ["-fno-wrapv", "-fvisibility=hidden", "-fno-plt", "-fpeel-loops"]
+    COMPILE += ["-fno-wrapv", "-fvisibility=hidden", "-fno-plt"]
+    COMPILE += ["-fpeel-loops"]  # unrolls the loops over two or three components
 if os.environ.get("THERMOKIT_SANITIZE"):
     LINK = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
     COMPILE += ["-O1", "-g1", *LINK]

@@ -6,6 +6,7 @@ import pytest
 import thermokit as tk
 from tests.helpers import ROOM, binary_nrtl, line
 from thermokit import Q_
+from thermokit.domain.threads import on_threads
 
 MODEL = binary_nrtl(2.0, 2.5)
 DATA = tk.Dataset(["A", "B"], [line(0.1, 0.8)])
@@ -201,3 +202,9 @@ def test_a_warning_names_the_line_that_asked():
     with pytest.warns(tk.ThermokitWarning, match="extrapolated") as caught:
         model.bubble_pressure("260 K", [0.5, 0.5])
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_threads_keep_the_order_and_pass_on_an_error():
+    assert on_threads(lambda k: k * k, range(200), 3) == [k * k for k in range(200)]
+    with pytest.raises(ZeroDivisionError):
+        on_threads(lambda k: 1 / (k - 150), range(200), 3)

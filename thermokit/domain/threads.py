@@ -1,6 +1,7 @@
 """Work shared among threads, which pays because the core releases the GIL."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -19,14 +20,28 @@ def worker_count(workers: int | None, name: str = "threads") -> int:
 def on_threads(
     work: Callable[[Item], Result], items: Sequence[Item], threads: int | None
 ) -> list[Result]:
-    """Map in order. Ctrl-C drops the items that have not started."""
+    """Map in order. An error or Ctrl-C drops the items that have not started."""
     threads = min(worker_count(threads), len(items))
     if threads <= 1:
         return [work(item) for item in items]
     from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(threads)
+    # A future for each item would wake this thread to compete for the GIL, so it works too.
+    pending, results = iter(list(enumerate(items))), {}
+
+    def drain() -> None:
+        try:
+            for index, item in pending:
+                results[index] = work(item)
+        finally:
+            deque(pending, maxlen=0)
+
+    pool = ThreadPoolExecutor(threads - 1)
     try:
-        return list(pool.map(work, items))
+        helpers = [pool.submit(drain) for _ in range(threads - 1)]
+        drain()
+        for helper in helpers:
+            helper.result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        pool.shutdown(wait=False)
+    return [results[index] for index in range(len(items))]

@@ -1,6 +1,7 @@
 """Each workload for us and for the peers, and our ratio to the fastest peer that is right."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ from thermokit import Q_
 from validation import judge
 from validation.bench import fits, workloads
 from validation.bench import flashes as run
-from validation.bench.timing import best_time, in_child
+from validation.bench.timing import best_time, by_turns, in_child
 
 CUBIC = [run.thermopack, run.vle_thermo, run.feos, run.yaeos, run.coolprop, run.thermo]
 SAFT = [run.feos, run.thermopack]
@@ -33,6 +34,8 @@ EQUILIBRIA = [
 ]  # fmt: skip
 
 Timing = tuple[float, int]  # seconds for one answer, and how many answers were wrong
+# A call to time, and a function from its result to the count of answers and of wrong ones.
+Entrant = tuple[Callable[[], Any], Callable[[Any], tuple[int, int]]]
 
 
 def _references(work: workloads.Workload) -> list[Any]:
@@ -67,41 +70,50 @@ def _agrees(x: Any, reference: Any) -> bool:
     return bool(abs(x[x[:, 0].argsort()] - reference[reference[:, 0].argsort()]).max() < 2e-3)
 
 
-def _time_equilibria(runner: Any, work: workloads.Workload, references: list[Any]) -> Timing:
+def _equilibria(runner: Any, work: workloads.Workload, references: list[Any]) -> Entrant:
     call, decode = runner(work)
-    seconds, results = best_time(call, 0.25)
-    answers = decode(results)
-    return seconds / len(answers), sum(
-        not _agrees(*pair) for pair in zip(answers, references, strict=False)
+
+    def tally(results: Any) -> tuple[int, int]:
+        answers = decode(results)
+        pairs = zip(answers, itertools.cycle(references))  # a batch repeats the states
+        return len(answers), sum(not _agrees(*pair) for pair in pairs)
+
+    return call, tally
+
+
+def _fit(fit: Any, data: tk.Dataset, low: float, high: float) -> Entrant:
+    return partial(fit, data), lambda result: (1, int(not low <= result <= high))
+
+
+def _alone(enter: Any, runner: Any) -> Timing:
+    call, tally = enter(runner)
+    seconds, result = best_time(call, 0.5)
+    count, wrong = tally(result)
+    return seconds / count, wrong
+
+
+def _duel(enter: Any, ours: Any, rival: Any) -> tuple[Timing, Timing, float]:
+    """Both timings, and the median ratio over many short turns: a slow spell then hits both."""
+    calls, tallies = zip(enter(ours), enter(rival), strict=True)
+    counts, wrong = np.transpose(
+        [tally(call()) for call, tally in zip(calls, tallies, strict=True)]
     )
-
-
-def _time_fit(fit: Any, data: tk.Dataset, low: float, high: float) -> Timing:
-    seconds, result = best_time(lambda: fit(data), 0.6)
-    return seconds, int(not low <= result <= high)
-
-
-def _duel(timer: Any, ours: Any, rival: Any) -> list[Timing]:
-    """Time two by turns, so that a slow spell of the machine hits both."""
-    rounds = [[timer(own) for own in (ours, rival)] for _ in range(5)]
-    return [min(own) for own in zip(*rounds, strict=True)]
+    seconds = by_turns(calls) / counts
+    first, second = zip(np.median(seconds, axis=0).tolist(), wrong.tolist(), strict=True)
+    return first, second, float(np.median(seconds[:, 1] / seconds[:, 0]))
 
 
 def _row(
-    name: str, timer: Any, runner: Any, peers: list[Any], targets: tuple[float, float]
+    name: str, enter: Any, runner: Any, peers: list[Any], targets: tuple[float, float]
 ) -> list[object]:
     """If no peer is right throughout, the ratio is to the one with the fewest wrong answers."""
-    timings = {peer: in_child(timer, peer) for peer in peers}
-    rival = min(
-        (peer for peer in peers if timings[peer]),
-        key=lambda peer: timings[peer][::-1],
-        default=None,
-    )
-    if rival and timings[rival][0] < 10:
-        ours, timings[rival] = in_child(_duel, timer, runner, rival)
+    timings = {peer: in_child(_alone, enter, peer) for peer in peers}
+    ran = [peer for peer in peers if timings[peer]]
+    rival = min(ran, key=lambda peer: timings[peer][::-1], default=None)
+    if rival:
+        ours, timings[rival], ratio = in_child(_duel, enter, runner, rival)
     else:
-        ours = in_child(timer, runner)
-    ratio = timings[rival][0] / ours[0] if rival else None
+        ours, ratio = in_child(_alone, enter, runner), None
 
     def text(timing: Timing | None) -> str:
         if timing is None:
@@ -122,11 +134,11 @@ def rows(only: str = "") -> Iterator[list[object]]:
     for name, make, ours, peers, targets in EQUILIBRIA:
         if only in name:
             work = make()
-            timer = partial(_time_equilibria, work=work, references=_references(work))
-            yield _row(name, timer, ours, peers, targets)
+            enter = partial(_equilibria, work=work, references=_references(work))
+            yield _row(name, enter, ours, peers, targets)
     kij_peers = [fits.kij_by_feos, fits.kij_by_thermopack, fits.kij_by_vle_thermo]
-    kij = partial(_time_fit, data=workloads.noisy_tie_lines(), low=0.098, high=0.102)
-    nrtl = partial(_time_fit, data=tk.datasets.load("butanol_water_lle"), low=0, high=1.27e-5)
+    kij = partial(_fit, data=workloads.noisy_tie_lines(), low=0.098, high=0.102)
+    nrtl = partial(_fit, data=tk.datasets.load("butanol_water_lle"), low=0, high=1.27e-5)
     for name, *case in (
         ("Fit kij to 60 tie lines", kij, fits.kij_by_us, kij_peers, (1, 3)),
         ("Fit kij, with proofs", kij, fits.kij_by_us_with_proofs, kij_peers, (0.5, 1)),

@@ -4,8 +4,10 @@ import contextlib
 import os
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
+
+import numpy as np
 
 
 def best_time(call: Callable[[], Any], budget: float = 1.0) -> tuple[float, Any]:
@@ -19,6 +21,20 @@ def best_time(call: Callable[[], Any], budget: float = 1.0) -> tuple[float, Any]
         result = call()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def by_turns(calls: Sequence[Callable[[], Any]], budget: float = 8.0) -> Any:
+    """Seconds for each call, in a row for each round. A quick call repeats to fill its turn."""
+    rounds, end = [], time.perf_counter() + budget
+    while not rounds or time.perf_counter() < end:
+        rounds.append([])
+        for call in calls:
+            start, count = time.perf_counter(), 0
+            while time.perf_counter() - start < 0.05:
+                call()
+                count += 1
+            rounds[-1].append((time.perf_counter() - start) / count)
+    return np.array(rounds)
 
 
 def _quietly(function: Callable[..., Any], *arguments: Any) -> Any:
