@@ -4,13 +4,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CORE := $(shell find thermokit/_core -name '*.pyx' -o -name '*.px[di]' -o -name '*.hpp')
 export OMP_NUM_THREADS := 1
+# Byte code is written for what is imported, which is a small part of what is installed.
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint validate validate-full bench sanitize check-install clean
 
 $(VENV)/tools: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --upgrade pip 'setuptools>=77' 'Cython>=3.3'
-	$(BIN)/pip install --quiet --no-build-isolation --editable .
+	$(INSTALL) --upgrade 'setuptools>=77' 'Cython>=3.3'
+	$(INSTALL) --no-build-isolation --editable .
 	touch $@ $(VENV)/core
 
 $(VENV)/core: $(VENV)/tools $(CORE) setup.py
@@ -20,14 +23,14 @@ $(VENV)/core: $(VENV)/tools $(CORE) setup.py
 # An extra's packages, without building thermokit again.
 $(VENV)/extra-%: $(VENV)/tools
 	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
+	$(INSTALL) --requirement $@.txt
 	touch $@
 
 demo: $(VENV)/core
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/core $(VENV)/extra-test
-	$(BIN)/pytest -q --numprocesses auto
+	$(BIN)/pytest -q --numprocesses auto --dist worksteal
 
 lint: $(VENV)/core $(VENV)/extra-lint
 	$(BIN)/ruff check .
@@ -58,7 +61,7 @@ sanitize: $(VENV)/core $(VENV)/extra-test
 
 # Install from a wheel built from the sdist, and from git, and run each outside the checkout.
 check-install: $(VENV)/tools
-	$(BIN)/pip install --quiet build
+	$(INSTALL) build
 	$(BIN)/python -m build --outdir build/dist > /dev/null
 	for source in build/dist/*.whl git+file://$(CURDIR); do \
 	place=$$(mktemp -d) && $(PYTHON) -m venv $$place && $$place/bin/pip install --quiet $$source && \

@@ -34,16 +34,12 @@ extensions = [
     for source in sorted(CORE.rglob("*.pyx"))
 ]
 
-setup(
-    ext_modules=cythonize(
-        extensions,
-        build_dir="build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "cdivision": True,
-            "auto_pickle": False,
-            "binding": False,
-        },
-    ),
-    options={"build_ext": {"parallel": os.cpu_count() or 1}},
-)
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    cores = os.cpu_count() or 1
+    directives = {"language_level": 3, "cdivision": True, "auto_pickle": False, "binding": False}
+    setup(
+        ext_modules=cythonize(
+            extensions, build_dir="build/cython", nthreads=cores, compiler_directives=directives
+        ),
+        options={"build_ext": {"parallel": cores}},
+    )

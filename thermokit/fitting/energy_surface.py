@@ -87,8 +87,9 @@ class SurfaceProblem:
         self._sample = landscape.sobol(len(ends), 256 * len(ends))
         self._neighbours = landscape.nearest_neighbours(self._sample)
 
+    @np.errstate(all="ignore")
     def _heights(self, u: Array, p: Array) -> Array:
-        values = ParameterValues(p, self._names)
+        values = ParameterValues(p.tolist(), self._names)
         return np.fmin([guarded(self._U, x, values) for x in self._low + u * self._width], np.inf)
 
     def _scale(self, p: Array, floor: float) -> float:

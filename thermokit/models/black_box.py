@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -18,19 +19,18 @@ from thermokit.models.parameters import Block, Term, single
 class ParameterValues(tuple[float, ...]):
     """The parameters as a user's function sees them: `p[0]`, `p["depth"]` or `a, b = p`."""
 
-    names: Sequence[str]
+    _by_name: dict[str, float]
 
-    def __new__(cls, values: Array, names: Sequence[str]) -> Self:
-        own = super().__new__(cls, values.tolist())
-        own.names = names
+    def __new__(cls, values: Sequence[float], names: Sequence[str]) -> Self:
+        own = super().__new__(cls, values)
+        own._by_name = dict(zip(names, values, strict=True))
         return own
 
     def __getitem__(self, key: Any) -> Any:
-        if isinstance(key, str):
-            if key not in self.names:
-                raise KeyError(f"{key!r} is not among the parameters {list(self.names)}")
-            key = self.names.index(key)
-        return super().__getitem__(key)
+        try:
+            return self._by_name[key] if isinstance(key, str) else tuple.__getitem__(self, key)
+        except KeyError:
+            raise KeyError(f"{key!r} is not among the parameters {list(self._by_name)}") from None
 
 
 def named_blocks(parameters: Any) -> list[Block]:
@@ -57,10 +57,12 @@ def named_blocks(parameters: Any) -> list[Block]:
 
 
 def guarded(function: Callable[..., Any], *arguments: Any) -> float:
-    """Call a user's function. Arithmetic that fails is infinity; a bug is an error."""
+    """Call a user's function. Arithmetic that fails is infinity; a bug is an error.
+
+    The caller silences NumPy's warnings, which costs as much as a short function.
+    """
     try:
-        with np.errstate(all="ignore"):
-            value = function(*arguments)
+        value = function(*arguments)
     except ArithmeticError:
         return math.inf
     except Exception as error:
@@ -97,9 +99,11 @@ class BlackBox(EnergyModel):
             raise InputError(f"g = {g!r} must be a function g(x, p, T, P)")
         theta = self._lay_out(mixture, named_blocks(parameters), {"g": g})
         names = list(self._blocks)
+        named = lru_cache(maxsize=1)(lambda p: ParameterValues(p, names))
 
-        def call(x: Array, p: Array, T: float, P: float) -> float:
-            return guarded(g, x, ParameterValues(p, names), T, P)
+        @np.errstate(all="ignore")
+        def call(x: Array, p: tuple[float, ...], T: float, P: float) -> float:
+            return guarded(g, x, named(p), T, P)
 
         self._system = System(blackbox.BlackBox(len(mixture), call, len(names)), theta)
 

@@ -29,7 +29,7 @@ cdef class BlackBox(Kernel):
             if self.error is None:
                 try:
                     g = float(self.function(np.array([x[i] for i in range(self.layout.n)]),
-                                            np.array([c[i] for i in range(self.parameters)]),
+                                            tuple([c[i] for i in range(self.parameters)]),
                                             T, p * GAS_CONSTANT * T))
                 except BaseException as error:
                     self.error = error
