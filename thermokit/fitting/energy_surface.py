@@ -165,7 +165,7 @@ class SurfaceProblem:
         if not ends:
             raise ConvergenceError("U cannot be evaluated anywhere within the bounds: check them")
         refits = (
-            descend(batched(self._with_barrier), box, e.p, step=1e-3, iterations=25)
+            descend(batched(self._with_barrier), box, e.p, step=1e-3, iterations=25, tolerance=1e-3)
             for e in ends[:4]
         )
         best = next(

@@ -1,6 +1,7 @@
 """Pentane / H2S, sour gas, the CO2 pipeline mixture and R-407C."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,13 +41,13 @@ def _aad(data: tk.Dataset, kij: dict[tuple[str, str], float]) -> float:
 
 def _independent_aad(data: tk.Dataset, kij: dict[tuple[str, str], float]) -> float:
     """The same figure from the judge's equation of state, by successive substitution."""
-    model, errors = tk.PengRobinson(data.mixture, kij=kij), []
+    constants, errors = data.mixture._constants("Tc", "Pc", "omega"), []
+    ln_phi = partial(judge.cubic, "PR", *constants, tk.PengRobinson(data.mixture, kij).kij)
     for row in data:
         # Near the critical point, substitution from afar falls to y = x. So warm up from the cold.
-        (x, y), P = row.phases.clip(1e-12), 0.4 * row._P
+        (x, y), P = row.phases.clip(1e-12)[:, None], 0.4 * row._P
         for T in row._T - 40 * np.linspace(1, 0, 200) ** 3:
-            liquid = judge.cubic_of(model, T, P, "liquid")(x[None])[0]
-            y = x * np.exp(liquid - judge.cubic_of(model, T, P, "vapor")(y[None])[0])
+            y = x * np.exp(ln_phi(T, P, "liquid")(x) - ln_phi(T, P, "vapor")(y))
             P, y = P * y.sum(), y / y.sum()
         errors.append(100 * abs(P / row._P - 1))
     return float(np.mean(errors))
