@@ -29,9 +29,13 @@ def nrtl(tau: Any, alpha: Any) -> Model:
     return ln_gamma
 
 
+def tau_of(model: Any, T: float) -> Any:
+    return model.A + model.B * (298.15 / T - 1) + model.C * (T / 298.15 - 1)
+
+
 def nrtl_of(model: Any, T: float) -> Model:
     """The judge's version of an NRTL model, from its parameters alone."""
-    return nrtl(model.A + model.B * (298.15 / T - 1) + model.C * (T / 298.15 - 1), model.alpha)
+    return nrtl(tau_of(model, T), model.alpha)
 
 
 def _outer_roots(c2: Any, c1: Any, c0: Any) -> tuple[Any, Any]:

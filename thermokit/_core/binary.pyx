@@ -7,6 +7,7 @@ flashes there. Curvature here is d(slope)/du = x1 x2 g'', which is 1 for an idea
 from libc.math cimport INFINITY, NAN, fabs, sinh
 
 from thermokit._core.flash cimport describe, sort_phases, split_feed
+from thermokit._core.golden cimport Bracket, narrow, next_probe
 from thermokit._core.kernel cimport LIQUID, VAPOR, Side
 from thermokit._core.surface cimport System, at_state, copy, gibbs, normalise
 
@@ -49,19 +50,12 @@ cdef Sample sample(Surface s, double u, bint liquid_only) noexcept nogil:
 
 cdef Sample flattest(Surface s, Sample* around, bint liquid_only) noexcept nogil:
     """Narrow three samples, the middle one flattest, down to the least curvature."""
-    cdef double lo = around[0].u, hi = around[2].u
     cdef Sample best = around[1], probe
+    cdef Bracket bracket = Bracket(around[0].u, best.u, around[2].u, best.curvature)
     for _ in range(20):
-        if best.u - lo > hi - best.u:
-            probe = sample(s, best.u - 0.382 * (best.u - lo), liquid_only)
-        else:
-            probe = sample(s, best.u + 0.382 * (hi - best.u), liquid_only)
-        if probe.curvature < best.curvature:
-            best, probe = probe, best
-        if probe.u < best.u:
-            lo = probe.u
-        else:
-            hi = probe.u
+        probe = sample(s, next_probe(&bracket), liquid_only)
+        if narrow(&bracket, probe.u, probe.curvature):
+            best = probe
     return best
 
 

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, NAN, exp, fabs, log, sqrt
 
 from thermokit._core.flash cimport describe
+from thermokit._core.golden cimport Bracket, narrow, next_probe
 from thermokit._core.kernel cimport LIQUID, LOWEST, VAPOR, Side
 from thermokit._core.numbers cimport MAX_COMPONENTS
 from thermokit._core.stability cimport UNSTABLE, locally_stable, newton_step, search_from
@@ -204,20 +205,14 @@ cdef Probe deepest(Surface s, Saturation* point, Probe* around) noexcept nogil:
 
     Just inside a cricondentherm or a cricondenbar, the envelope is narrower than a scan's step.
     """
-    cdef double lo = around[0].level, hi = around[2].level
-    cdef Probe best = around[1], probe
+    cdef Bracket dip = Bracket(around[0].level, around[1].level, around[2].level,
+                               around[1].clearance)
     cdef Phase trial
-    while best.clearance > 0 and hi - lo > 1e-5 + 0.01 * best.clearance:
-        probe.level = best.level + 0.382 * (
-            (lo if best.level - lo > hi - best.level else hi) - best.level)
-        probe.clearance = clearance_at(s, point, probe.level, &trial)
-        if probe.clearance < best.clearance:
-            best, probe = probe, best
-        if probe.level < best.level:
-            lo = probe.level
-        else:
-            hi = probe.level
-    return best
+    cdef double value
+    while dip.least > 0 and dip.hi - dip.lo > 1e-5 + 0.01 * dip.least:
+        value = next_probe(&dip)
+        narrow(&dip, value, clearance_at(s, point, value, &trial))
+    return Probe(dip.best, dip.least)
 
 
 cdef bint take_edge(Surface s, Saturation* point, Probe* middle, bint ordinary) noexcept nogil:

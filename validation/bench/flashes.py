@@ -18,6 +18,7 @@ from validation.bench.peer_models import (
     thermopack_model,
 )
 from validation.bench.workloads import Workload
+from validation.judge import tau_of
 
 Runner = tuple[Callable[[], Any], Callable[[Any], list[Any]]]
 
@@ -141,10 +142,6 @@ def feos(work: Workload) -> Runner:
     return _each(flash, [(T * si.KELVIN, P * si.PASCAL, z) for T, P, z in work.states], decode)
 
 
-def _tau(model: Any, T: float) -> Any:
-    return model.A + model.B * (298.15 / T - 1) + model.C * (T / 298.15 - 1)
-
-
 def yaeos(work: Workload) -> Runner:
     import yaeos as ya
 
@@ -155,7 +152,7 @@ def yaeos(work: Workload) -> Runner:
 
     if isinstance(model, tk.NRTL):
         # It has no term in T, so each state gets a model of its own, made beforehand.
-        taus = [_tau(model, T) for T, _, _ in work.states]
+        taus = [tau_of(model, T) for T, _, _ in work.states]
         liquids = [ya.NRTL(tau, 0 * tau, model.alpha.copy()) for tau in taus]
         arguments = [(liquid, state[0]) for liquid, state in zip(liquids, work.states, strict=True)]
         return _each(lambda liquid, T: liquid.flash_t(z, T), arguments, decode)
@@ -224,6 +221,6 @@ def phasepy(work: Workload) -> Runner:
     arguments = []
     for T, _, z in work.states:
         mixture = phasepy_mixture(work.model)
-        mixture.NRTL(work.model.alpha.copy(), np.zeros((2, 2)), _tau(work.model, T))
+        mixture.NRTL(work.model.alpha.copy(), np.zeros((2, 2)), tau_of(work.model, T))
         arguments.append((virialgamma(mixture, "ideal_gas", "nrtl"), T, z))
     return _each(split, arguments, lambda found: _two_phases(*found, work.states[0][2]))
